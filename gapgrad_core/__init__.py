@@ -1,0 +1,1 @@
+"""Examine a districting plan by inverse optimisation."""

@@ -1,0 +1,50 @@
+"""The command line. Each command is a module with `add_arguments(parser)` and `run(arguments)`."""
+
+import argparse
+import importlib
+import signal
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from gapgrad_core.errors import InputError, SolverError
+
+COMMANDS = {
+    "app": "open the dashboard",
+    "score": "measure a plan",
+    "analyze": "find the weights that best explain a plan, its gap, and the maps that beat it",
+    "draw": "find the best plan for given weights",
+    "report": "write a saved run as PDF, DOCX or HTML",
+    "verify": "recheck a saved run",
+    "invert": "inverse optimisation of any mixed-integer program",
+}
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser("gapgrad", description="Examine a districting plan by inverse optimisation.")
+    parser.add_argument("--version", action="version", version=f"gapgrad {version('gapgrad')}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        subparser = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        # Importing only the chosen command keeps --help and verify quick.
+        if words[:1] == [name]:
+            command = importlib.import_module(f"{__name__}.{name}")
+            command.add_arguments(subparser)
+            subparser.set_defaults(run=command.run)
+    arguments = parser.parse_args(words)
+    # Unwinding on SIGTERM, as on Ctrl-C, stops solvers and removes half-written files.
+    previous_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return int(arguments.run(arguments) or 0)
+    except (InputError, SolverError) as error:
+        print(f"gapgrad: {error}", file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("gapgrad: stopped.", file=sys.stderr)
+        return INTERRUPTED
+    finally:
+        signal.signal(signal.SIGTERM, previous_handler)

@@ -1,0 +1,1 @@
+"""The unit graph, plans, objectives, coarsening and the forward oracles."""

@@ -1,0 +1,81 @@
+"""The units of a state and which of them touch."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from gapgrad_core.arrays import Floats, Integers
+from gapgrad_core.districting.median import median_cost
+
+METRES_PER_MILE = 1609.344
+
+
+class Adjacency(NamedTuple):
+    """Neighbour lists for kernels: a unit's slots run from `start[unit]` to `start[unit + 1]`."""
+
+    start: Integers
+    neighbor: Integers
+    edge: Integers
+    """Each slot's row in the edge list."""
+
+
+def adjacency_of(edges: Integers, units: int) -> Adjacency:
+    sources = np.concatenate([edges[:, 0], edges[:, 1]])
+    targets = np.concatenate([edges[:, 1], edges[:, 0]])
+    order = np.lexsort((targets, sources))
+    start = np.concatenate([[0], np.cumsum(np.bincount(sources, minlength=units))])
+    edge = np.tile(np.arange(len(edges)), 2)[order]
+    return Adjacency(start.astype(np.int32), targets[order].astype(np.int32), edge.astype(np.int32))
+
+
+@dataclass(frozen=True, eq=False)
+class UnitGraph:
+    """A connected graph of units, numbered from 0. What the source lacks is None, never zero."""
+
+    ids: tuple[str, ...]
+    names: tuple[str, ...]
+    population: Floats
+    edges: Integers
+    """One row for each pair of neighbours, the lower unit first."""
+    dem: Floats | None = None
+    rep: Floats | None = None
+    border: Floats | None = None
+    """The length that each edge's units share; zero for a link to an island."""
+    outer_border: Floats | None = None
+    """The length of each unit's outline that it shares with no other unit."""
+    area: Floats | None = None
+    centroid: Floats | None = None
+    county: Integers | None = None
+    """Each unit's county, numbered from 0; None unless units are smaller than counties."""
+    length_unit: str = "miles"
+    """The unit of borders and centroids, whose square is that of areas: "miles" or "map units"."""
+
+    @property
+    def size(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def adjacency(self) -> Adjacency:
+        return adjacency_of(self.edges, self.size)
+
+    @cached_property
+    def total_population(self) -> float:
+        return float(self.population.sum())
+
+    @cached_property
+    def state_perimeter(self) -> float:
+        assert self.outer_border is not None
+        return float(self.outer_border.sum())
+
+    @cached_property
+    def state_median_distance(self) -> float:
+        """Area-weighted mean distance to the best centre unit of the whole state."""
+        assert self.area is not None and self.centroid is not None
+        return median_cost(self.centroid, self.area, np.arange(self.size))[0] / float(self.area.sum())
+
+    @cached_property
+    def county_count(self) -> int:
+        assert self.county is not None
+        return len(np.unique(self.county))

@@ -1,0 +1,1 @@
+"""Inverse optimisation over any oracle. Knows nothing of districts."""

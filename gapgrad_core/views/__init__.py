@@ -1,0 +1,1 @@
+"""Figures, maps and sentences, shared by the pages and the reports."""

@@ -1,0 +1,130 @@
+"""Small random graphs, and answers for them that share no code with the product."""
+
+import itertools
+import math
+
+import networkx as nx
+import numpy as np
+from scipy.optimize import linprog
+from scipy.spatial import Delaunay
+
+from gapgrad_core.districting.graph import UnitGraph
+
+
+def random_graph(units, seed, most_votes=100):
+    """A planar graph with data for every objective. Few votes make ties common."""
+    random = np.random.default_rng(seed)
+    points = random.random((units, 2))
+    pairs = {pair for corners in Delaunay(points).simplices for pair in itertools.combinations(sorted(corners), 2)}
+    edges = np.array(sorted(pairs), np.int32)
+    ids = tuple(f"u{unit}" for unit in range(units))
+    return UnitGraph(
+        ids=ids,
+        names=ids,
+        population=random.integers(30, 300, units).astype(float),
+        edges=edges,
+        dem=random.integers(1, most_votes + 1, units).astype(float),
+        rep=random.integers(1, most_votes + 1, units).astype(float),
+        border=random.uniform(0.1, 1, len(edges)),
+        outer_border=random.uniform(0, 1, units),
+        area=random.uniform(0.5, 2, units),
+        centroid=points,
+        county=(np.arange(units) % 3).astype(np.int32),
+    )
+
+
+def network_of(graph):
+    network = nx.Graph(graph.edges.tolist())
+    network.add_nodes_from(range(graph.size))
+    return network
+
+
+def groups_of(district_of):
+    return [[unit for unit, own in enumerate(district_of) if own == district] for district in set(district_of)]
+
+
+def is_contiguous(graph, district_of):
+    network = network_of(graph)
+    return all(nx.is_connected(network.subgraph(group)) for group in groups_of(district_of))
+
+
+def all_plans(graph, districts, max_deviation=None):
+    """Every contiguous plan once, as an array with a row each."""
+    network = network_of(graph)
+    labellings = [(0,)]
+    for _ in range(graph.size - 1):
+        labellings = [(*row, label) for row in labellings for label in range(min(max(row) + 2, districts))]
+    connected = {}
+    plans = []
+    for row in labellings:
+        groups = [tuple(group) for group in groups_of(row)]
+        for group in groups:
+            if group not in connected:
+                connected[group] = nx.is_connected(network.subgraph(group))
+        valid = len(groups) == districts and all(connected[group] for group in groups)
+        if valid and (max_deviation is None or naive_value("population", graph, row) <= max_deviation + 1e-12):
+            plans.append(row)
+    return np.array(plans, np.int16).reshape(-1, graph.size)
+
+
+def naive_efficiency_gap(graph, groups):
+    wasted_dem = wasted_rep = 0.0
+    for group in groups:
+        dem, rep = sum(graph.dem[unit] for unit in group), sum(graph.rep[unit] for unit in group)
+        if dem != rep:
+            wasted_dem += dem - (dem + rep) / 2 if dem > rep else dem
+            wasted_rep += rep - (dem + rep) / 2 if rep > dem else rep
+    return (wasted_dem - wasted_rep) / (sum(graph.dem) + sum(graph.rep))
+
+
+def naive_value(name, graph, district_of):
+    groups = groups_of(district_of)
+    cut = [row for row, (first, second) in enumerate(graph.edges) if district_of[first] != district_of[second]]
+
+    def median(group):
+        return min(
+            sum(graph.area[unit] * math.dist(graph.centroid[unit], graph.centroid[centre]) for unit in group)
+            for centre in group
+        )
+
+    match name:
+        case "population":
+            ideal = sum(graph.population) / len(groups)
+            return max(abs(sum(graph.population[unit] for unit in group) - ideal) for group in groups) / ideal
+        case "perimeter":
+            outline = sum(graph.outer_border)
+            return (outline + 2 * sum(graph.border[row] for row in cut)) / (len(groups) * outline)
+        case "median_distance":
+            return sum(median(group) for group in groups) / median(range(graph.size))
+        case "cut_edges":
+            return len(cut)
+        case "county_splits":
+            return len(set(zip(graph.county, district_of, strict=True))) / len(set(graph.county))
+        case "efficiency_gap":
+            return abs(naive_efficiency_gap(graph, groups))
+        case "favor_republicans":
+            return 0.5 - naive_efficiency_gap(graph, groups)
+        case "favor_democrats":
+            return 0.5 + naive_efficiency_gap(graph, groups)
+    raise KeyError(name)
+
+
+def naive_values(names, graph, plans):
+    return np.array([[naive_value(name, graph, plan) for name in names] for plan in plans])
+
+
+def gap_by_one_lp(observed, values, relative=False):
+    """The least gap over the simplex against all rows of `values`, by SciPy's HiGHS."""
+    gains = (np.asarray(observed) - np.asarray(values)) / (np.asarray(observed) if relative else 1.0)
+    rows, columns = gains.shape
+    answer = linprog(
+        c=[0] * columns + [1],
+        A_ub=np.hstack([gains, -np.ones((rows, 1))]),
+        b_ub=np.zeros(rows),
+        A_eq=[[1] * columns + [0]],
+        b_eq=[1],
+        bounds=[(0, None)] * columns + [(None, None)],
+        options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
+    )
+    assert answer.success
+    return answer.fun

@@ -1,0 +1,30 @@
+"""Warnings about a plan that both the scorecard and the analysis give."""
+
+from gapgrad_core.districting.graph import UnitGraph
+from gapgrad_core.districting.plan import Plan, pieces
+from gapgrad_core.errors import first_few
+
+STABLE_DISTRICTS = 7
+
+
+def contiguity_warning(graph: UnitGraph, plan: Plan) -> str | None:
+    """Name the districts that are in more than one piece."""
+    counts = pieces(graph, plan.district_of, plan.districts)
+    broken = [f"{label} ({count} pieces)" for label, count in zip(plan.labels, counts, strict=True) if count > 1]
+    if not broken:
+        return None
+    subject = f"District {broken[0]} is" if len(broken) == 1 else f"Districts {first_few(broken)} are"
+    return (
+        f"{subject} not contiguous on these units. Units that meet only at a point are not neighbours, "
+        "and a plan that splits units can come apart when each is given whole to one district."
+    )
+
+
+def few_districts_warning(districts: int) -> str | None:
+    """Say that the efficiency gap moves in large jumps when there are few seats."""
+    if districts >= STABLE_DISTRICTS:
+        return None
+    return (
+        f"The efficiency gap is unstable below {STABLE_DISTRICTS} districts. With {districts}, "
+        f"one seat changing hands moves it by about {100 / districts:.0f} points."
+    )

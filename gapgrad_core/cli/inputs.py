@@ -1,0 +1,54 @@
+"""The arguments that say what to study, shared by every command that loads units."""
+
+import argparse
+from dataclasses import fields
+
+from gapgrad_core.cli.output import StageReporter, print_notes
+from gapgrad_core.control import quiet
+from gapgrad_core.districting.study import Study
+from gapgrad_core.io.options import CHOICES, Options
+from gapgrad_core.io.states import LEVELS, find_state
+
+
+def add_input_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("what to study").add_argument
+    add("--state", metavar="CODE", help="a state, such as IA or MD, or SIM1 to SIM8; most are downloaded on first use")
+    add("--units", metavar="FILE", help="your own units: shapefile, GeoJSON, GeoPackage, GeoParquet, zip or graph")
+    add("--table", metavar="FILE", action="append", help="a CSV or Excel table to join to the units; may be repeated")
+    add("--plan", metavar="NAME|FILE|COLUMN", help="a state's plan such as enacted-2022, a plan file, or a column")
+    add("--election", metavar="NAME", help="such as president-2020, or none")
+    add("--level", choices=LEVELS, help="the units to use (default: counties where bundled, otherwise as given)")
+
+    add = parser.add_argument_group("columns (guessed unless given)").add_argument
+    add("--id", metavar="COL", help="unit IDs")
+    add("--table-id", metavar="COL", help="unit IDs in the tables, where that column has another name")
+    add("--name", metavar="COL", help="unit names, or none")
+    add("--population", metavar="COL", help="people")
+    add("--dem", metavar="COL", help="Democratic votes")
+    add("--rep", metavar="COL", help="Republican votes")
+    add("--county", metavar="COL", help="each unit's county, or none")
+    add("--district", metavar="COL", help="districts, in a plan file")
+
+    add = parser.add_argument_group("repairs").add_argument
+    add("--link", dest="links", nargs=2, metavar="ID", action="append", help="link an island to this unit instead")
+    add("--missing-votes", choices=CHOICES["missing_votes"], help="what to do with blank votes (default: refuse)")
+    add("--unassigned", choices=CHOICES["unassigned"], help="what to do with people in no district (default: refuse)")
+    add("--crs", metavar="CODE", help="the coordinate system of the units, such as EPSG:3437")
+    add("--encoding", metavar="NAME", help="the encoding of text that is not Unicode, such as cp1252")
+    add("--decimal", choices=CHOICES["decimal"], help="the decimal mark in tables, where 1.234 could mean either")
+
+
+def study_from(arguments: argparse.Namespace) -> Study:
+    """Load the study. Terms of use, download progress and repairs go to standard error."""
+    from gapgrad_core.io.load import load  # GeoPandas is slow to import, and --help does not need it.
+
+    wanted = []
+    if arguments.state is not None:
+        state = find_state(arguments.state)
+        state.check_districts(arguments.plan)
+        wanted = [download for download in state.downloads(arguments.level, arguments.plan) if not download.ready]
+    print_notes("data", (f"Source of {file.description}: {file.credit}. Terms: {file.terms}" for file in wanted))
+    options = {field.name: getattr(arguments, field.name) for field in fields(Options)}
+    study = load(**options, progress=StageReporter() if wanted else quiet)
+    print_notes("repair", study.repairs)
+    return study

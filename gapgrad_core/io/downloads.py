@@ -1,0 +1,132 @@
+"""Public files that are fetched on first use and kept in the user's cache."""
+
+import os
+import time
+import zipfile
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from gapgrad_core.control import Progress, checkpoint, quiet
+from gapgrad_core.errors import InputError
+from gapgrad_core.io import limits
+from gapgrad_core.paths import atomic_write, cache_folder
+
+PRECINCTS_URL = "https://raw.githubusercontent.com/dra2020/vtd_data/dbdaf7d232ba3926f1dd5dfe3506515a75e99bd2/2020_VTD"
+PLANS_URL = "https://www2.census.gov/geo/tiger"
+
+TIMEOUT_SECONDS = 30.0
+RETRY_WAITS_SECONDS: tuple[float, ...] = (1.0, 3.0)
+_CHUNK_BYTES = 1 << 16
+
+
+@dataclass(frozen=True)
+class Download:
+    description: str
+    url: str
+    path: Path
+    """Where it is kept. A file put here by hand is used as if it had been downloaded."""
+    credit: str
+    terms: str
+
+    @property
+    def ready(self) -> bool:
+        return self.path.is_file()
+
+
+def precinct_download(code: str, state_name: str) -> Download:
+    name = f"Geojson_{code}.v06.zip"
+    return Download(
+        f"{state_name}'s precincts",
+        f"{_base('GAPGRAD_PRECINCTS_URL', PRECINCTS_URL)}/{code}/{name}",
+        cache_folder() / name,
+        "Dave's Redistricting, from data of the U.S. Census Bureau, the Voting and Election Science Team and others",
+        "CC BY-SA 4.0, and not for sale. The LICENSE file in the zip gives further terms for some elections.",
+    )
+
+
+def plan_download(year: int, congress: int) -> Download:
+    name = f"cb_{year}_us_cd{congress}_500k.zip"
+    return Download(
+        f"the congressional districts of {year}",
+        f"{_base('GAPGRAD_PLANS_URL', PLANS_URL)}/GENZ{year}/shp/{name}",
+        cache_folder() / name,
+        f"U.S. Census Bureau, {year} cartographic boundary file of congressional districts",
+        "Public domain.",
+    )
+
+
+def _base(variable: str, default: str) -> str:
+    return (os.environ.get(variable) or default).rstrip("/")
+
+
+def is_offline() -> bool:
+    return os.environ.get("GAPGRAD_OFFLINE", "").lower() not in ("", "0", "false", "no")
+
+
+def fetch(downloads: list[Download], progress: Progress = quiet) -> None:
+    """Download those that are not in the cache yet."""
+    wanted = [download for download in downloads if not download.ready]
+    if wanted and is_offline():
+        raise _not_fetched(wanted, "GAPGRAD_OFFLINE is set")
+    for done, download in enumerate(wanted):
+
+        def report(share: float, done: int = done, stage: str = f"Downloading {download.description}") -> None:
+            progress(stage, (done + share) / len(wanted))
+
+        failure = _fetch_with_retries(download, report)
+        if failure:
+            raise _not_fetched(wanted[done:], failure)
+
+
+def _not_fetched(wanted: list[Download], cause: str) -> InputError:
+    steps = " Also fetch ".join(f"{download.url} and save it as {download.path} ." for download in wanted)
+    return InputError(f"Could not download {wanted[0].description}: {cause}. To work offline, fetch {steps}")
+
+
+class _BadReply(Exception):
+    """The server answered, but not with the file."""
+
+
+def _fetch_with_retries(download: Download, report: Callable[[float], None]) -> str | None:
+    """Return the cause of the last failure, or None once the file is in place."""
+    import requests  # Slow to import, and most commands never need it.
+
+    for wait in (0.0, *RETRY_WAITS_SECONDS):
+        time.sleep(wait)
+        checkpoint()
+        report(0.0)
+        try:
+            with requests.get(download.url, stream=True, timeout=TIMEOUT_SECONDS) as reply:
+                reply.raise_for_status()
+                _save(reply.iter_content(_CHUNK_BYTES), reply.headers.get("Content-Length", ""), download, report)
+        except requests.HTTPError:
+            failure = f"the server answered {reply.status_code}"
+            if reply.status_code < 500 and reply.status_code not in (408, 429):
+                break
+        except requests.Timeout:
+            failure = f"the server did not answer within {TIMEOUT_SECONDS:g} seconds"
+        except requests.RequestException:
+            failure = "the connection failed or was cut"
+        except _BadReply as error:
+            return str(error)
+        except OSError as error:
+            return f"the cache cannot be written ({error.strerror}); GAPGRAD_CACHE can name another folder"
+        else:
+            return None
+    return failure
+
+
+def _save(chunks: Iterable[bytes], length: str, download: Download, report: Callable[[float], None]) -> None:
+    expected = int(length) if length.isdigit() else 0
+    download.path.parent.mkdir(parents=True, exist_ok=True)
+    with atomic_write(download.path) as partial:
+        with partial.open("wb") as file:
+            for chunk in chunks:
+                checkpoint()
+                file.write(chunk)
+                if max(expected, file.tell()) > limits.FILE_BYTES:
+                    raise _BadReply(f"it is larger than the limit of {limits.megabytes(limits.FILE_BYTES)}")
+                report(min(file.tell() / expected, 1.0) if expected else 0.0)
+        if not zipfile.is_zipfile(partial):
+            raise _BadReply("what arrived is not a whole zip file (a network's sign-in page can cause this)")

@@ -1,0 +1,23 @@
+"""How much input GapGrad accepts. California, the largest state, has about 25,000 block groups."""
+
+from gapgrad_core.errors import InputError
+
+FILE_BYTES = 500_000_000
+UNZIPPED_BYTES = 2_000_000_000
+ZIP_MEMBERS = 1_000
+UNITS = 200_000
+TABLE_ROWS = 2_000_000
+"""Above the number of census blocks in any state."""
+DISTRICTS = 1_000
+
+
+def megabytes(size: int) -> str:
+    return f"{size / 1e6:,.0f} MB"
+
+
+def check_units(count: int, file_name: str) -> None:
+    if count > UNITS:
+        raise InputError(
+            f"{file_name} holds {count:,} units, and the limit is {UNITS:,}. "
+            "Use larger units, such as precincts or block groups, for one state."
+        )

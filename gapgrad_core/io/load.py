@@ -1,0 +1,155 @@
+"""The one way in: a state's name, or the user's files, become a Study."""
+
+import hashlib
+import os
+from collections.abc import Sequence
+
+import geopandas
+import numpy as np
+import pandas as pd
+import shapely
+
+from gapgrad_core.control import Progress, quiet
+from gapgrad_core.districting.graph import METRES_PER_MILE, UnitGraph
+from gapgrad_core.districting.plan import numbered_plan
+from gapgrad_core.districting.study import Election, Source, Study
+from gapgrad_core.errors import InputError
+from gapgrad_core.io.borders import shared_borders
+from gapgrad_core.io.options import FilePath, Options
+from gapgrad_core.io.states import find_state
+
+
+def load(
+    state: str | None = None,
+    *,
+    units: FilePath | None = None,
+    table: FilePath | Sequence[FilePath] | None = None,
+    plan: FilePath | None = None,
+    id: str | None = None,
+    table_id: str | None = None,
+    name: str | None = None,
+    population: str | None = None,
+    dem: str | None = None,
+    rep: str | None = None,
+    county: str | None = None,
+    district: str | None = None,
+    election: str | None = None,
+    level: str | None = None,
+    links: Sequence[tuple[str, str]] | None = None,
+    missing_votes: str | None = None,
+    unassigned: str | None = None,
+    crs: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    progress: Progress = quiet,
+) -> Study:
+    """Load a state by name, or the user's own files. Every guess and repair is listed in the result.
+
+    >>> load("IA", plan="enacted-2022").graph.size
+    99
+
+    Args:
+        state: A postal code or name. Give this or `units`.
+        units: A shapefile (zipped or not), GeoJSON, GeoPackage, GeoParquet, Dave's Redistricting zip or
+            GerryChain graph.
+        table: One or more CSV or Excel files with further columns for the units.
+        plan: One of the state's plans, a column, or a file of assignments or district shapes.
+        id: The column that identifies units. This and the other columns are guessed if left out.
+        table_id: The column that identifies rows in the tables and in a plan table, where it differs from `id`.
+        name: The column of unit names, or "none".
+        population: The column of people.
+        dem: The column of Democratic votes.
+        rep: The column of Republican votes.
+        county: The column of each unit's county, or "none".
+        district: The column of districts in a plan file.
+        election: A name such as "president-2020", or "none" to load no votes.
+        level: "county" dissolves smaller units into counties; "precinct" downloads a bundled state's precincts.
+        links: Pairs of unit IDs to treat as neighbours, in place of an island's link to its nearest unit.
+        missing_votes: "zero" counts blank votes as zero; by default they are refused.
+        unassigned: "nearest" puts units that the plan leaves out into a neighbouring district; by default they are
+            refused unless nobody lives there.
+        crs: The coordinate system of the units, such as "EPSG:3437", in place of the one in the file.
+        encoding: The encoding of text files that are not Unicode, such as "cp1252".
+        decimal: "point" or "comma", for tables in which a number such as 1.234 could be read either way.
+        progress: Told of each stage and of downloads.
+
+    Raises:
+        InputError: The input cannot be used. The message names the cause and the remedy.
+    """
+    tables = [table] if isinstance(table, str | os.PathLike) else table or ()
+    options = Options(
+        state=state,
+        units=None if units is None else os.fspath(units),
+        table=tuple(os.fspath(path) for path in tables),
+        plan=None if plan is None else os.fspath(plan),
+        id=id,
+        table_id=table_id,
+        name=name,
+        population=population,
+        dem=dem,
+        rep=rep,
+        county=county,
+        district=district,
+        election=election,
+        level=level,
+        links=tuple((str(one), str(other)) for one, other in links or ()),
+        missing_votes=missing_votes,
+        unassigned=unassigned,
+        crs=crs,
+        encoding=encoding,
+        decimal=decimal,
+    )
+    return _load(options, progress)
+
+
+def _load(options: Options, progress: Progress) -> Study:
+    state = find_state(options.state or "")
+    state.check_districts(options.plan)
+    bundle = state.bundle
+    if bundle is None or not state.uses_bundle(options.level):
+        raise InputError("Only the bundled counties can be loaded. Choose IA or WV.")
+    frame = geopandas.read_file(bundle.units.path)
+    for file in bundle.tables:
+        frame = frame.merge(pd.read_csv(file.path, dtype={"GEOID": str}), validate="1:1")
+    west, south, east, north = frame.total_bounds
+    centre = f"+lat_0={(south + north) / 2:.0f} +lon_0={(west + east) / 2:.0f}"
+    shapes = frame.geometry.to_crs(f"+proj=laea {centre} +datum=NAD83 +units=m")
+    borders = shared_borders(shapes.to_numpy())
+    elections = {
+        column[:-4].replace("_", "-"): Election(
+            frame[column].to_numpy(float), frame[column[:-3] + "rep"].to_numpy(float)
+        )
+        for column in frame.columns
+        if column.endswith("_dem")
+    }
+    election = options.election or bundle.election
+    if election not in elections:
+        raise InputError(f"There is no election '{election}'. Choose from: {', '.join(elections)}.")
+    if options.plan not in (None, *bundle.plans):
+        raise InputError(f"There is no plan '{options.plan}'. Choose from: {', '.join(bundle.plans)}.")
+    graph = UnitGraph(
+        ids=tuple(frame["GEOID"]),
+        names=tuple(frame["NAME"]),
+        population=np.array(frame["population"], float),
+        edges=borders.edges,
+        dem=np.array(elections[election].dem),
+        rep=np.array(elections[election].rep),
+        border=borders.length / METRES_PER_MILE,
+        outer_border=borders.outer / METRES_PER_MILE,
+        area=shapes.area.to_numpy() / METRES_PER_MILE**2,
+        centroid=shapely.get_coordinates(shapes.centroid) / METRES_PER_MILE,
+    )
+    return Study(
+        name=state.name,
+        graph=graph,
+        plan=numbered_plan(options.plan, frame[options.plan].to_numpy() - 1) if options.plan else None,
+        level=bundle.level,
+        shapes=shapes,
+        election=election,
+        elections=elections,
+        sources=tuple(
+            Source(file.role, file.path.name, hashlib.sha256(file.path.read_bytes()).hexdigest(), file.credit)
+            for file in (bundle.units, *bundle.tables)
+        ),
+        arguments=options.arguments(),
+    )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,10 @@ from gapgrad_core.inverse.cbc import Outcome, linear, solve_with_cbc
 from gapgrad_core.inverse.oracle import Weights
 
 _TIGHT = ("-primalTolerance", "1e-10", "-dualTolerance", "1e-10", "-presolve", "off")
-_ROWS_A_ROUND = 20
+_ROWS_A_ROUND = 10
+_ROUGH_RATES = np.geomspace(2, 0.01, 50)
+# Beyond this, CBC takes longer for each program.
+_PROGRAMS_A_LAUNCH = 250
 _ROUNDING = 1e-12
 
 
@@ -38,7 +42,8 @@ def solve_programs(programs: Sequence[Program]) -> list[Vertex]:
     vertices: dict[int, Vertex] = {}
     while rows:
         problem = pulp.LpProblem("weights")
-        blocks = {index: _Block(problem, f"b{index}", programs[index], chosen) for index, chosen in rows.items()}
+        waiting = islice(rows.items(), _PROGRAMS_A_LAUNCH)
+        blocks = {index: _Block(problem, f"b{index}", programs[index], chosen) for index, chosen in waiting}
         problem.setObjective(pulp.lpSum(block.objective for block in blocks.values()))
         solve_tightly(problem)
         for index, block in blocks.items():
@@ -67,14 +72,19 @@ def _column_sizes(gains: Floats) -> Floats:
 
 
 def _first_rows(gains: Floats) -> Integers:
-    """A short table whole; of a long one, the best rows for each objective alone and for even weights."""
+    """A short table whole; of a long one, the rows that a rough descent meets near the least gap."""
     count, objectives = gains.shape
-    if count <= _ROWS_A_ROUND + 8 * objectives:
+    if count <= _ROWS_A_ROUND + 4 * objectives:
         return np.arange(count)
-    evenly = [
-        np.argsort(-gains @ weights, kind="stable") for weights in (np.ones(objectives), 1 / _column_sizes(gains))
-    ]
-    return np.union1d(gains.argmax(axis=0), np.array(evenly)[:, : _ROWS_A_ROUND // 2])
+    weights = 1 / _column_sizes(gains)
+    met = []
+    # Multiplying the weights suits objectives of very different sizes.
+    for rate in _ROUGH_RATES:
+        weights /= weights.sum()
+        met.append(np.argmax(gains @ weights))
+        slope = weights * (gains[met[-1]] - gains[met[-1]] @ weights)
+        weights *= np.exp(-rate * slope / (np.abs(slope).max() or 1.0))
+    return np.sort(list(dict.fromkeys(reversed(met)))[: 6 * objectives])
 
 
 def _broken_rows(program: Program, rows: Integers, weights: Weights) -> Integers:

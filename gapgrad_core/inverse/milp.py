@@ -1,0 +1,92 @@
+"""An oracle for any mixed-integer linear program."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import pulp
+
+from gapgrad_core.arrays import Floats
+from gapgrad_core.errors import InputError, SolverError
+from gapgrad_core.inverse.cbc import Outcome, solve_with_cbc
+from gapgrad_core.inverse.oracle import Solution, Weights
+
+Expression: TypeAlias = pulp.LpAffineExpression | pulp.LpVariable
+
+# Weighted values closer than this share of their size are within CBC's tolerances of each other.
+_SAME = 1e-7
+
+
+class MilpOracle:
+    """Minimises a weighted sum of linear expressions over a PuLP problem's constraints, with CBC.
+
+    The problem's own objective is ignored, and each solve overwrites its variables' values, so one thread at a time may
+    use it. `read`, if given, turns those values into a solution's objective values and decision. By default they are
+    the expressions' values, and each variable's value by name. A solve that meets a limit is not `proved`.
+    """
+
+    def __init__(
+        self,
+        problem: pulp.LpProblem,
+        objectives: Sequence[Expression],
+        *,
+        read: Callable[[], tuple[Floats, Any]] | None = None,
+        time_limit: float | None = None,
+        node_limit: int | None = None,
+        options: Sequence[str] = (),
+    ) -> None:
+        self._objectives = [pulp.LpAffineExpression(objective) for objective in objectives]
+        self._problem = problem.copy()
+        self._problem.sense = pulp.LpMinimize
+        self._problem.objective = None
+        self._problem.addVariables([variable for objective in self._objectives for variable in objective])
+        self._read = read or self._read_variables
+        self._time_limit = time_limit
+        self._node_limit = node_limit
+        self._options = options
+
+    def __call__(self, weights: Weights) -> Solution:
+        self._problem.setObjective(self._combine(weights))
+        outcome = self._solve(self._problem)
+        if not outcome.has_solution:
+            raise self._explain(outcome)
+        return Solution(*self._read(), proved=outcome is Outcome.OPTIMAL)
+
+    def best_within(self, weights: Weights, rows: Floats, limits: Floats, cutoff: float) -> Solution | None:
+        """The best solution with `rows @ values <= limits`, if its weighted value is below `cutoff`."""
+        part = self._problem.copy()
+        part.addVariables(self._problem.variables())
+        part.setObjective(self._combine(weights))
+        for number, (row, limit) in enumerate(zip(rows, limits, strict=True)):
+            size = np.abs(row).max()
+            part.addConstraint(self._combine(row / size) <= limit / size, f"gapgrad_part_{number}")
+        if not self._solve(part, cutoff - _SAME * (abs(cutoff) or 1.0)).has_solution:
+            return None
+        return Solution(*self._read(), proved=False)
+
+    def _combine(self, coefficients: Floats) -> pulp.LpAffineExpression:
+        terms = zip(coefficients.tolist(), self._objectives, strict=True)
+        return pulp.lpSum(coefficient * objective for coefficient, objective in terms if coefficient)
+
+    def _solve(self, problem: pulp.LpProblem, cutoff: float | None = None) -> Outcome:
+        return solve_with_cbc(
+            problem, time_limit=self._time_limit, node_limit=self._node_limit, cutoff=cutoff, options=self._options
+        )
+
+    def _read_variables(self) -> tuple[Floats, dict[str, float]]:
+        values = np.array([objective.value() for objective in self._objectives], dtype=float)
+        return values, {variable.name: variable.varValue for variable in self._problem.variables()}
+
+    def _explain(self, outcome: Outcome) -> Exception:
+        if outcome is not Outcome.NO_SOLUTION:
+            # CBC can mistake an unbounded model for an infeasible one, and the reverse. No objective leaves no doubt.
+            self._problem.setObjective(pulp.LpAffineExpression())
+            outcome = self._solve(self._problem)
+        if outcome is Outcome.NO_SOLUTION:
+            return SolverError("CBC reached its limit before it found any solution. Raise the limit.")
+        if outcome.has_solution:
+            return InputError(
+                "The model is unbounded: a weighted sum of the objectives can improve without end. "
+                "Bound the variables in each objective, and check whether it is to be minimised or maximised."
+            )
+        return InputError("The model is infeasible: no solution meets all its constraints and bounds. Check them.")

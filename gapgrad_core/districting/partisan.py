@@ -26,6 +26,9 @@ class Seats(NamedTuple):
     rep: int
     tied: int
 
+    def __str__(self) -> str:
+        return f"{self.dem} Democratic, {self.rep} Republican" + (f", {self.tied} tied" if self.tied else "")
+
 
 @dataclass(frozen=True)
 class KnifeEdge:
@@ -50,10 +53,25 @@ def favoured_party(signed: float) -> str | None:
     return REPUBLICANS if signed > 0 else DEMOCRATS
 
 
+def gap_in_words(signed: float) -> str:
+    """A signed efficiency gap with the party that it favours.
+
+    >>> gap_in_words(-0.0882)
+    '8.8% for Democrats'
+    """
+    party = favoured_party(signed)
+    return f"{abs(signed):.1%} for {party}" if party else "zero"
+
+
 def seats(dem: Floats, rep: Floats) -> Seats:
     """Districts won by each party. A tie, or a district with no votes, goes to neither."""
     dem_wins, rep_wins = int((dem - rep > TIE_VOTES).sum()), int((rep - dem > TIE_VOTES).sum())
     return Seats(dem_wins, rep_wins, len(dem) - dem_wins - rep_wins)
+
+
+def statewide_share(dem: Floats, rep: Floats) -> float:
+    """The Democratic share of all two-party votes."""
+    return float(dem.sum() / (dem.sum() + rep.sum()))
 
 
 def mean_median(dem: Floats, rep: Floats) -> float:
@@ -64,7 +82,7 @@ def mean_median(dem: Floats, rep: Floats) -> float:
 
 def partisan_bias(dem: Floats, rep: Floats) -> float:
     """The Republican share of seats, less a half, once a uniform swing ties the statewide vote. A tie is half each."""
-    lead = _statewide_share(dem, rep) - _dem_shares(dem, rep)
+    lead = statewide_share(dem, rep) - _dem_shares(dem, rep)
     return float(np.sign(lead[np.abs(lead) > _ROUNDING]).sum() / (2 * len(lead)))
 
 
@@ -82,7 +100,7 @@ def declination(dem: Floats, rep: Floats) -> float:
 
 def seat_thresholds(dem: Floats, rep: Floats) -> Floats:
     """The seats-votes curve: the statewide Democratic share above which a uniform swing wins each further seat."""
-    return np.sort(_statewide_share(dem, rep) + 0.5 - _dem_shares(dem, rep))
+    return np.sort(statewide_share(dem, rep) + 0.5 - _dem_shares(dem, rep))
 
 
 def swung(dem: Floats, rep: Floats, toward_democrats: float) -> tuple[Floats, Floats]:
@@ -95,7 +113,7 @@ def swung(dem: Floats, rep: Floats, toward_democrats: float) -> tuple[Floats, Fl
 def knife_edges(dem: Floats, rep: Floats, labels: Sequence[str]) -> tuple[KnifeEdge, ...]:
     """The districts within `KNIFE_EDGE` of a tie, the closest first."""
     found = []
-    for district in np.flatnonzero(dem + rep > 0):
+    for district in np.flatnonzero(dem + rep > 0).tolist():
         margin = float(rep[district] - dem[district])
         share = float(max(dem[district], rep[district]) / (dem[district] + rep[district]))
         if share <= 0.5 + KNIFE_EDGE:
@@ -112,7 +130,3 @@ def _dem_shares(dem: Floats, rep: Floats) -> Floats:
     if (dem + rep <= 0).any():
         raise Undefined("a district has no votes, so it has no vote share")
     return dem / (dem + rep)
-
-
-def _statewide_share(dem: Floats, rep: Floats) -> float:
-    return float(dem.sum() / (dem.sum() + rep.sum()))

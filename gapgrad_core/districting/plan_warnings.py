@@ -1,6 +1,7 @@
 """Warnings about a plan that both the scorecard and the analysis give."""
 
 from gapgrad_core.districting.graph import UnitGraph
+from gapgrad_core.districting.partisan import KnifeEdge, gap_in_words
 from gapgrad_core.districting.plan import Plan, pieces
 from gapgrad_core.errors import first_few
 
@@ -27,4 +28,15 @@ def few_districts_warning(districts: int) -> str | None:
     return (
         f"The efficiency gap is unstable below {STABLE_DISTRICTS} districts. With {districts}, "
         f"one seat changing hands moves it by about {100 / districts:.0f} points."
+    )
+
+
+def knife_edge_warning(edge: KnifeEdge) -> str:
+    """Say how far the efficiency gap rests on one close district."""
+    if edge.winner is None:
+        return f"District {edge.district} is tied, so it adds nothing to the efficiency gap. One vote would decide it."
+    return (
+        f"{edge.winner} win district {edge.district} with {edge.share:.1%} of the two-party vote, a margin of "
+        f"{edge.margin:,.0f}. Had they lost it by as much, the efficiency gap would be "
+        f"{gap_in_words(edge.efficiency_gap_if_lost)} instead of {gap_in_words(edge.efficiency_gap)}."
     )

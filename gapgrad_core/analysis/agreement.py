@@ -1,17 +1,18 @@
-"""Whether independent Markov chains tell the same story."""
+"""Whether independent Markov chains tell the same story: split R-hat and the effective sample size."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import norm, rankdata
 
 from gapgrad_core.arrays import Floats, Integers
+from gapgrad_core.districting.recom import Sample
 
 MOST_R_HAT = 1.1
-LEAST_EFFECTIVE_SHARE = 0.25
-LEAST_DRAWS = 4
-"""A shorter chain cannot be split into halves that each have a variance."""
+LEAST_DRAWS = 10
+"""Chains with fewer plans than this are too short to judge."""
+
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class Agreement:
     distinct_plans: int
     r_hat: dict[str, float | None]
     effective_size: dict[str, float | None]
+    stuck: bool = False
+    """Whether the chains differ on a quantity that none of them ever changed, which makes R-hat infinite."""
 
     @property
     def worst_r_hat(self) -> float | None:
@@ -35,4 +38,65 @@ class Agreement:
 
     @property
     def chains_disagree(self) -> bool:
-        return (self.worst_r_hat or 1.0) > MOST_R_HAT
+        return self.stuck or (self.worst_r_hat or 1.0) > MOST_R_HAT
+
+
+def agreement_of(sample: Sample, quantities: Mapping[str, Floats]) -> Agreement:
+    """Judge the sample by these quantities, each with one figure for every plan."""
+    draws = len(sample.assignments) // sample.chains
+    r_hats: dict[str, float | None] = dict.fromkeys(quantities)
+    sizes: dict[str, float | None] = dict.fromkeys(quantities)
+    stuck = False
+    for label, figures in quantities.items():
+        chains = figures[: draws * sample.chains].reshape(draws, sample.chains).T
+        if draws < LEAST_DRAWS or np.ptp(_halves(chains)) <= _ROUNDING:
+            continue
+        if np.ptp(_halves(chains), axis=1).max() <= _ROUNDING:
+            stuck = True
+        else:
+            r_hats[label], sizes[label] = r_hat(chains), effective_size(chains)
+    return Agreement(sample.chains, sample.steps_between, distinct_plans(sample.assignments), r_hats, sizes, stuck)
+
+
+def r_hat(chains: Floats) -> float:
+    """The spread of all draws over the spread within half a chain. Near 1 when the chains (rows) agree."""
+    within, pooled = _variances(_halves(chains))
+    return float(np.sqrt(pooled / within))
+
+
+def effective_size(chains: Floats) -> float:
+    """How many independent draws would estimate a mean as well. Never more than the number of draws."""
+    halves = _halves(chains)
+    pooled = _variances(halves)[1]
+
+    def correlation(lag: int) -> float:
+        return 1 - float(np.mean((halves[:, lag:] - halves[:, :-lag]) ** 2)) / (2 * pooled)
+
+    total = correlation(1)
+    # Geyer's rule: beyond the first pair of lags whose sum is negative, the estimates are only noise.
+    for lag in range(2, halves.shape[1] - 1, 2):
+        pair = correlation(lag) + correlation(lag + 1)
+        if pair < 0:
+            break
+        total += pair
+    return halves.size / max(1.0, 1 + 2 * total)
+
+
+def distinct_plans(assignments: Integers) -> int:
+    """How many different plans there are, however their districts are numbered."""
+    seen = set()
+    for district_of in assignments:
+        _, first_unit, index = np.unique(district_of, return_index=True, return_inverse=True)
+        seen.add(first_unit[index].tobytes())
+    return len(seen)
+
+
+def _halves(chains: Floats) -> Floats:
+    half = chains.shape[1] // 2
+    return np.concatenate([chains[:, :half], chains[:, -half:]])
+
+
+def _variances(halves: Floats) -> tuple[float, float]:
+    draws = halves.shape[1]
+    within = float(halves.var(axis=1, ddof=1).mean())
+    return within, within * (draws - 1) / draws + float(halves.mean(axis=1).var(ddof=1))

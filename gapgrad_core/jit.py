@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,7 +20,7 @@ _sources_of: dict[str, set[str]] = {}
 
 def kernel(function: Function) -> Function:
     """Compile a function with numba."""
-    return _compile(function, inline="never")
+    return _compile(function)
 
 
 def inlined(function: Function) -> Function:
@@ -27,13 +28,23 @@ def inlined(function: Function) -> Function:
     return _compile(function, inline="always")
 
 
-def _compile(function: Function, inline: str) -> Function:
+def helper(function: Function) -> Function:
+    """Compile a function that allocates nothing into the kernels that call it. From Python it runs uncompiled.
+
+    Without reference counting, passing it arrays is free.
+    """
+    _fingerprint(function.__module__)
+    options = {"_nrt": False, "forceinline": True, "error_model": "numpy"}
+    return cast(Function, register_jitable(**options)(function))
+
+
+def _compile(function: Function, **options: object) -> Function:
     # numba notices edits to a kernel's own file only. A folder named after the files that the
     # kernel calls into keeps an upgrade from running stale machine code.
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_cache_root() / _fingerprint(function.__module__))
     try:
-        compiled = numba.njit(cache=True, nogil=True, error_model="numpy", inline=inline)(function)
+        compiled = numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
     finally:
         numba.config.CACHE_DIR = previous
     return cast(Function, compiled)

@@ -28,6 +28,11 @@ def inlined(function: Function) -> Function:
     return _compile(function, inline="always")
 
 
+def hot_loop(function: Function) -> Function:
+    """Compile a kernel that allocates nothing, without reference counting."""
+    return _compile(function, _nrt=False)
+
+
 def helper(function: Function) -> Function:
     """Compile a function that allocates nothing into the kernels that call it. From Python it runs uncompiled.
 

@@ -28,7 +28,7 @@ from gapgrad_core.districting.front import SAME_VALUE
 from gapgrad_core.districting.measures import Measure, net_wasted_votes
 from gapgrad_core.districting.problem import Lines
 from gapgrad_core.districting.randomness import Stream, below
-from gapgrad_core.jit import inlined, kernel
+from gapgrad_core.jit import helper, hot_loop, kernel
 
 BRANCH = np.dtype(
     [
@@ -67,7 +67,7 @@ class Walk(NamedTuple):
     """Scratch space for one row of values."""
 
 
-@kernel
+@hot_loop
 def advance(tables: Tables, lines: Lines, walk: Walk, height: int, plans: int, steps: int) -> tuple[int, int, int]:
     """Take up to `steps` branches off the stack. Return its height, the number of plans and the steps taken.
 
@@ -120,7 +120,7 @@ def estimate_steps(tables: Tables, lines: Lines, walk: Walk, plans: int, probes:
     return total / probes
 
 
-@inlined
+@helper
 def _around(neighbors: Integers, nodes: int) -> int:
     adjacent = 0
     for position in range(len(neighbors)):
@@ -128,7 +128,7 @@ def _around(neighbors: Integers, nodes: int) -> int:
     return adjacent
 
 
-@inlined
+@helper
 def _total(table: Floats, nodes: int, column: int) -> float:
     total = 0.0
     for position in range(len(table)):
@@ -136,7 +136,7 @@ def _total(table: Floats, nodes: int, column: int) -> float:
     return total
 
 
-@inlined
+@helper
 def _piece(neighbors: Integers, seeds: int, within: int) -> int:
     """The connected piece of `within` that holds the lowest of `seeds`."""
     piece, previous = seeds & -seeds, 0
@@ -146,7 +146,7 @@ def _piece(neighbors: Integers, seeds: int, within: int) -> int:
     return piece
 
 
-@inlined
+@helper
 def _settle(tables: Tables, branch: Branch, later: int) -> bool:
     """Whether the `later` districts can still be connected. Includes the nodes that they could no longer reach."""
     if branch.beyond != _STALE:
@@ -161,7 +161,7 @@ def _settle(tables: Tables, branch: Branch, later: int) -> bool:
     return not branch.excluded & ~beyond and _total(tables.sums, branch.open & ~branch.inside, NODES) >= later
 
 
-@inlined
+@helper
 def _fork(tables: Tables, first: Branch, second: Branch, frontier: int) -> None:
     """Turn two copies of a branch into its children. `second` is explored first, and heads for balance."""
     # A node that touches both sides lengthens the border either way, so the bounds rise early.
@@ -179,7 +179,7 @@ def _fork(tables: Tables, first: Branch, second: Branch, frontier: int) -> None:
         excluding.beyond = _STALE
 
 
-@inlined
+@helper
 def _cut(edges: Floats, branch: Branch, node: int, others: int) -> None:
     while others:
         other = trailing_zeros(others)
@@ -188,7 +188,7 @@ def _cut(edges: Floats, branch: Branch, node: int, others: int) -> None:
         others &= others - 1
 
 
-@inlined
+@helper
 def _close(tables: Tables, branch: Branch) -> None:
     """Add up the growing district, and start the next."""
     nodes = branch.inside
@@ -203,7 +203,7 @@ def _close(tables: Tables, branch: Branch) -> None:
     branch.beyond = _STALE
 
 
-@inlined
+@helper
 def _bound(tables: Tables, lines: Lines, branch: Branch, later: int, finished: bool, bound: Floats) -> bool:
     """Whether the cap can be met. If so, fill `bound` with lower bounds, which are exact for a finished plan."""
     everyone = _total(tables.sums, branch.open, POPULATION)
@@ -237,12 +237,12 @@ def _bound(tables: Tables, lines: Lines, branch: Branch, later: int, finished: b
     return True
 
 
-@inlined
+@helper
 def _wasted_votes(sums: Floats, nodes: int) -> float:
     return net_wasted_votes(_total(sums, nodes, DEM), _total(sums, nodes, REP))
 
 
-@kernel
+@helper
 def _wasted_range(sums: Floats, branch: Branch, later: int, finished: bool) -> tuple[float, float]:
     """The least and most net wasted votes of any completion: the margin, give or take half of each district's votes."""
     if finished:
@@ -256,7 +256,7 @@ def _wasted_range(sums: Floats, branch: Branch, later: int, finished: bool) -> t
     )
 
 
-@inlined
+@helper
 def _votes_in_lost_districts(sums: Floats, branch: Branch, later: int, lead: int, gain: int) -> float:
     """The two-party votes that must end up in open districts that one party loses."""
     hope = _total(sums, branch.open & ~(branch.inside | branch.excluded), gain)
@@ -269,7 +269,7 @@ def _votes_in_lost_districts(sums: Floats, branch: Branch, later: int, lead: int
     return _total(sums, lost, DEM) + _total(sums, lost, REP)
 
 
-@kernel
+@helper
 def _distance(centre_start: Integers, centre_cost: Floats, nodes: int) -> float:
     if not centre_cost.shape[2]:
         return 0.0
@@ -282,7 +282,7 @@ def _distance(centre_start: Integers, centre_cost: Floats, nodes: int) -> float:
     return least
 
 
-@inlined
+@helper
 def _county_pieces(counties: Integers, nodes: int) -> int:
     pieces = 0
     for row in range(len(counties)):
@@ -291,7 +291,7 @@ def _county_pieces(counties: Integers, nodes: int) -> int:
     return pieces
 
 
-@inlined
+@helper
 def _open_county_pieces(counties: Integers, branch: Branch) -> int:
     """One piece for each county with an open node, and two if it is known to cross the growing district's border."""
     pieces = 0
@@ -302,7 +302,7 @@ def _open_county_pieces(counties: Integers, branch: Branch) -> int:
     return pieces
 
 
-@inlined
+@helper
 def _is_covered(walk: Walk, plans: int) -> bool:
     """Whether a plan matches or beats the bound on every objective. That plan moves up, to be tried sooner."""
     values, bound = walk.values, walk.bound
@@ -320,7 +320,7 @@ def _is_covered(walk: Walk, plans: int) -> bool:
     return False
 
 
-@inlined
+@helper
 def _covers(values: Floats, others: Floats) -> bool:
     column = 0
     while column < len(values) and values[column] <= others[column] + SAME_VALUE:
@@ -328,13 +328,13 @@ def _covers(values: Floats, others: Floats) -> bool:
     return column == len(values)
 
 
-@inlined
+@helper
 def _swap_rows(table: NDArray[Any], first: int, second: int) -> None:
     for column in range(table.shape[1]):
         table[first, column], table[second, column] = table[second, column], table[first, column]
 
 
-@kernel
+@helper
 def _keep(values: Floats, members: Integers, lowest: Floats, new: Floats, districts: Integers, plans: int) -> int:
     """Add a plan, drop those that it covers, and return how many there are."""
     for row in range(plans - 1, -1, -1):

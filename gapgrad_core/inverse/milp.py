@@ -50,7 +50,8 @@ class MilpOracle:
         outcome = self._solve(self._problem)
         if not outcome.has_solution:
             raise self._explain(outcome)
-        return Solution(*self._read(), proved=outcome is Outcome.OPTIMAL)
+        values, decision = self._read()
+        return Solution(values, decision, proved=outcome is Outcome.OPTIMAL)
 
     def best_within(self, weights: Weights, rows: Floats, limits: Floats, cutoff: float) -> Solution | None:
         """The best solution with `rows @ values <= limits`, if its weighted value is below `cutoff`."""
@@ -62,7 +63,8 @@ class MilpOracle:
             part.addConstraint(self._combine(row / size) <= limit / size, f"gapgrad_part_{number}")
         if not self._solve(part, cutoff - _SAME * (abs(cutoff) or 1.0)).has_solution:
             return None
-        return Solution(*self._read(), proved=False)
+        values, decision = self._read()
+        return Solution(values, decision, proved=False)
 
     def _combine(self, coefficients: Floats) -> pulp.LpAffineExpression:
         terms = zip(coefficients.tolist(), self._objectives, strict=True)

@@ -1,0 +1,76 @@
+"""A mixed-integer program with the names that its author gave."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import pulp
+
+from gapgrad_core.errors import InputError, first_few
+
+_FEASIBILITY_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    problem: pulp.LpProblem
+    variables: Mapping[str, pulp.LpVariable]
+    """By their original names, which PuLP may have changed."""
+    constraints: tuple[tuple[str, pulp.LpConstraint], ...]
+    """A row with two limits appears twice."""
+    rows: Mapping[str, pulp.LpAffineExpression] = field(default_factory=dict)
+    """The named rows of an MPS file, any of which can serve as an objective."""
+    objective_rows: tuple[str, ...] = ()
+    """Those of type N."""
+    maximises: bool = False
+    """Whether the file says that they are maximised."""
+
+    @classmethod
+    def from_problem(cls, problem: pulp.LpProblem) -> "Model":
+        constraints = enumerate(problem.constraints(), start=1)
+        return cls(
+            problem,
+            {variable.name: variable for variable in problem.variables()},
+            tuple((constraint.name or f"constraint {number}", constraint) for number, constraint in constraints),
+        )
+
+    def expression(self, name: str) -> pulp.LpAffineExpression:
+        """The row or variable of that name."""
+        if name in self.rows and name in self.variables:
+            raise InputError(
+                f"{name!r} is both a row and a variable. Rename one, or give the objective's coefficients."
+            )
+        if name not in self.rows and name not in self.variables:
+            choices = first_few(dict.fromkeys([*self.objective_rows, *self.rows, *self.variables]), shown=8)
+            raise InputError(f"The model has no row or variable called {name!r}. Choose from {choices}.")
+        return pulp.LpAffineExpression(self.rows[name] if name in self.rows else self.variables[name])
+
+    def by_variable(self, numbers: Mapping[str, float], source: str) -> dict[pulp.LpVariable, float]:
+        if unknown := [name for name in numbers if name not in self.variables]:
+            raise InputError(
+                f"{source} names variables that the model lacks: {first_few(unknown)}. "
+                f"Use the model's own names, such as {first_few(self.variables, shown=3)}."
+            )
+        return {self.variables[name]: number for name, number in numbers.items()}
+
+    def broken_by(self, point: Mapping[pulp.LpVariable, float]) -> list[str]:
+        """The names of the variables and constraints whose limits `point` breaks. What it leaves out is zero."""
+        broken = [name for name, variable in self.variables.items() if not _allows(variable, point.get(variable, 0.0))]
+        for name, constraint in self.constraints:
+            surplus = value_at(constraint.expr, point) - constraint.expr.constant + constraint.constant
+            excess = -constraint.sense * surplus if constraint.sense else abs(surplus)
+            if excess > _FEASIBILITY_TOLERANCE * max(1.0, abs(constraint.constant)):
+                broken.append(name)
+        return broken
+
+
+def value_at(expression: pulp.LpAffineExpression, point: Mapping[pulp.LpVariable, float]) -> float:
+    terms = (coefficient * point.get(variable, 0.0) for variable, coefficient in expression.items())
+    return float(expression.constant + sum(terms))
+
+
+def _allows(variable: pulp.LpVariable, value: float) -> bool:
+    return (
+        (variable.lowBound is None or value >= variable.lowBound - _FEASIBILITY_TOLERANCE)
+        and (variable.upBound is None or value <= variable.upBound + _FEASIBILITY_TOLERANCE)
+        and (variable.cat != pulp.LpInteger or abs(value - round(value)) <= _FEASIBILITY_TOLERANCE)
+    )

@@ -1,14 +1,32 @@
 """Where the studied plan falls among plans drawn without election data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gapgrad_core.analysis.agreement import Agreement
-from gapgrad_core.arrays import Floats
+from gapgrad_core.analysis.agreement import LEAST_DRAWS, MOST_R_HAT, Agreement, agreement_of
+from gapgrad_core.analysis.batch import Batch, least_gaps, least_weights
+from gapgrad_core.analysis.result import Result, problem_of
+from gapgrad_core.analysis.settings import SCALES, USUAL_CAP, Settings
+from gapgrad_core.arrays import Floats, Integers
+from gapgrad_core.control import Progress, part_of, quiet
+from gapgrad_core.districting.front import SAME_VALUE
+from gapgrad_core.districting.measures import is_cut
+from gapgrad_core.districting.objectives import OBJECTIVES
+from gapgrad_core.districting.partisan import DEMOCRATS, REPUBLICANS
+from gapgrad_core.districting.problem import Problem
+from gapgrad_core.districting.recom import Sample, sample_plans
+from gapgrad_core.errors import InputError
+from gapgrad_core.parallel import Runner
 
 TIE = 1e-6
 """Figures closer than this are equal. Every plan that sweeps a state has the same efficiency gap."""
+RARE = 0.01
+"""The level of each test. Two tests for each of two parties single out at most 4% of the sampler's own plans."""
+NEGLIGIBLE = 0.005
+"""A relative gap this small is within the noise of a search."""
+MOST_OF = 0.75
+PARTY_OF = {"favor_democrats": DEMOCRATS, "favor_republicans": REPUBLICANS}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +52,11 @@ class Standing:
     @property
     def share_at_most(self) -> float:
         return self.at_most / len(self.sampled)
+
+    @property
+    def is_rarely_matched(self) -> bool:
+        """Whether the studied plan ranks in the top `RARE` of all the plans, itself included."""
+        return self.at_least + 1 <= RARE * (len(self.sampled) + 1)
 
     @property
     def median(self) -> float:
@@ -71,8 +94,8 @@ class Baseline:
 
     plans: int
     max_deviation: float
-    population_was_objective: bool
-    """If so, the cap takes its place here, and the studied plan's weights differ from the main result's."""
+    searched_again: bool
+    """Whether the main analysis had no cap, or no search. If so, the studied plan's weights here differ from it."""
     objectives: tuple[str, ...]
     """Those that were weighed."""
     values: dict[str, Standing]
@@ -87,3 +110,153 @@ class Baseline:
     """None unless an objective favours a party."""
     agreement: Agreement
     warnings: tuple[str, ...]
+
+
+def grounds_for_singling_out(advantage: Advantage | None, agreement: Agreement) -> tuple[str, ...]:
+    """The one rule behind every statement that a plan stands out for a party. Empty means that it does not.
+
+    "outcome": hardly any party-blind plan favours the party as much. "trade-off": the plan is close to the best
+    among plans that win the party as many seats, is clearly short of the best overall, and hardly any party-blind
+    plan shows that pattern as strongly. The size of the partisan weight is no ground: any plan with ragged
+    borders gets a large one, and a planted weight is often small.
+    """
+    if advantage is None or agreement.chains_disagree:
+        return ()
+    seats, shortfall, accounted = advantage.seats, advantage.shortfall, advantage.accounted
+    grounds = []
+    # Turnout alone moves the efficiency gap a little, so a rare gap counts only with an extra seat.
+    if advantage.efficiency_gap.is_rarely_matched and seats.studied > seats.median:
+        grounds.append("outcome")
+    if shortfall and accounted and accounted.is_rarely_matched and accounted.studied >= MOST_OF:
+        grounds.append("trade-off")
+    return tuple(grounds)
+
+
+def run_baseline(result: Result, runner: Runner, progress: Progress = quiet) -> Baseline:
+    """Sample `result.settings.baseline` party-blind plans, and weigh each just as the studied plan is weighed.
+
+    Raises `ToleranceNotMet`, an `InputError`, if the units admit no sample within the cap.
+    """
+    if not result.settings.baseline:
+        raise InputError("A baseline needs at least one plan. Give a number such as 200.")
+    settings = _capped_settings(result)
+    problem = problem_of(result.study, settings)
+    sample = sample_plans(problem, result.settings.baseline, settings.seed, runner, part_of(progress, 0, 0.5))
+    searched_again = settings is not result.settings
+    candidates = result.candidates.assignments
+    if searched_again:
+        from gapgrad_core.analysis.examine import examine  # Reading a saved baseline must not load the search.
+
+        starts = [district_of for district_of in candidates if problem.admits(district_of)]
+        found = examine(result.study, settings, runner, part_of(progress, 0.5, 0.8), starts).candidates
+        candidates = np.array([*starts, *found.assignments])
+    progress("Weighing the party-blind plans", 0.8)
+    baseline = weigh_sample(problem, result.plan.district_of, sample, candidates, runner)
+    return replace(baseline, searched_again=searched_again)
+
+
+def _capped_settings(result: Result) -> Settings:
+    """The result's own settings if they search under a cap; otherwise the nearest that do."""
+    settings, cap = result.settings, result.settings.max_deviation
+    if cap is not None and settings.preset is None:
+        return settings
+    if cap is None:
+        own = OBJECTIVES["population"].value(result.study.graph, result.plan.district_of, result.plan.districts)
+        cap = max(USUAL_CAP, own)
+    return Settings(
+        objectives=tuple(name for name in result.problem.objectives if name != "population") or ("cut_edges",),
+        max_deviation=cap,
+        effort="standard" if settings.effort == "thorough" else "quick",
+        baseline=0,
+        seed=settings.seed,
+    ).resolved(result.study)
+
+
+def weigh_sample(problem: Problem, studied: Integers, sample: Sample, candidates: Integers, runner: Runner) -> Baseline:
+    """Compare the studied plan with a sample. Each plan competes with the candidates and with all the others."""
+    assert problem.max_deviation is not None
+    plans = Batch.of(problem, [studied, *sample.assignments])
+    is_valid = problem.admits(studied)
+    rivals = Batch.of(problem, candidates).joined(plans if is_valid else plans.rows(slice(1, None)))
+    weighed = tuple(name for name in problem.objectives if np.ptp(rivals.column(name)) > SAME_VALUE)
+    fits = runner.map(_fit_standing, (plans, rivals, weighed), SCALES) if weighed else []
+    agreement = sample_agreement(problem, sample, plans.rows(slice(1, None)))
+    warnings = _warnings(agreement, len(sample.assignments))
+    if not is_valid:
+        warnings.append(
+            "The studied plan is not contiguous or breaks the population cap, and every party-blind plan meets both "
+            "rules, so the comparison is not like for like."
+        )
+    return Baseline(
+        plans=len(sample.assignments),
+        max_deviation=problem.max_deviation,
+        searched_again=False,
+        objectives=weighed,
+        values={name: _standing(plans.column(name)) for name in problem.objectives},
+        fits=dict(zip(SCALES, fits, strict=True)) if fits else {},
+        dem_seats=_standing(plans.column(DEMOCRATS)) if plans.has_votes else None,
+        rep_seats=_standing(plans.column(REPUBLICANS)) if plans.has_votes else None,
+        efficiency_gap=_standing(plans.column("signed_gap")) if plans.has_votes else None,
+        advantage=advantage_of(plans, rivals),
+        agreement=agreement,
+        warnings=tuple(warnings),
+    )
+
+
+def advantage_of(plans: Batch, rivals: Batch) -> Advantage | None:
+    """The partisan figures of the first plan beside those of the others."""
+    objective = next((name for name in plans.objectives if name in PARTY_OF), None)
+    if objective is None:
+        return None
+    party = PARTY_OF[objective]
+    seats = plans.column(party)
+    neutral = [name for name in plans.objectives if name != objective and np.ptp(rivals.column(name)) > SAME_VALUE]
+    shortfall = accounted = None
+    if neutral:
+        overall = least_gaps(plans, rivals, neutral)
+        remaining = np.zeros(len(seats))
+        for won in np.unique(seats):
+            as_favourable = rivals.rows(rivals.column(party) >= won)
+            remaining[seats == won] = least_gaps(plans.rows(seats == won), as_favourable, neutral)
+        price = overall - remaining
+        shortfall = _standing(overall)
+        accounted = _standing(np.where(price > NEGLIGIBLE, price / np.maximum(overall, NEGLIGIBLE), 0.0))
+    toward_party = plans.column("signed_gap") * (1 if party == REPUBLICANS else -1)
+    return Advantage(objective, party, _standing(seats), _standing(toward_party), shortfall, accounted)
+
+
+def sample_agreement(problem: Problem, sample: Sample, scored: Batch) -> Agreement:
+    """Judge the chains on every figure that the baseline reports."""
+    quantities = {OBJECTIVES[name].label: scored.column(name) for name in problem.objectives}
+    cut_edges = [is_cut(problem.graph, district_of).sum() for district_of in sample.assignments]
+    quantities[OBJECTIVES["cut_edges"].label] = np.array(cut_edges, float)
+    if scored.has_votes:
+        quantities |= {"Republican seats": scored.column(REPUBLICANS), "Efficiency gap": scored.column("signed_gap")}
+    return agreement_of(sample, quantities)
+
+
+def _fit_standing(shared: tuple[Batch, Batch, tuple[str, ...]], scale: str) -> FitStanding:
+    plans, rivals, objectives = shared
+    gaps, weights = least_weights(plans, rivals, objectives, scale)
+    return FitStanding(_standing(gaps), {name: _standing(weights[:, index]) for index, name in enumerate(objectives)})
+
+
+def _standing(figures: Floats) -> Standing:
+    return Standing(float(figures[0]), np.array(figures[1:], float))
+
+
+def _warnings(agreement: Agreement, plans: int) -> list[str]:
+    warnings = []
+    if agreement.chains_disagree:
+        warnings.append(
+            f"The sampler's chains disagree (R-hat is above {MOST_R_HAT}), so the party-blind shares are unreliable "
+            "and no plan is singled out. Sample more plans, or allow a larger population deviation."
+        )
+    if plans < LEAST_DRAWS * agreement.chains:
+        warnings.append("The party-blind sample is too small to check that its chains agree. Sample 200 plans or more.")
+    if 2 * agreement.distinct_plans < plans:
+        warnings.append(
+            f"Only {agreement.distinct_plans:,} of the {plans:,} party-blind plans are distinct. These units admit "
+            "few plans within the cap, or the sampler reaches few of them."
+        )
+    return warnings

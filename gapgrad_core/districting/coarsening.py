@@ -116,7 +116,7 @@ class _Coarsener:
         if nodes <= fewest or not len(self._edges):
             return False
         in_turn = self._edges[np.argsort(self._log_keys(), kind="stable")]
-        leader = _merge_in_turn(in_turn, nodes, nodes - fewest, int(nodes * _STALLED) if around_hubs else 0)
+        leader = merge_in_turn(in_turn, nodes, nodes - fewest, int(nodes * _STALLED) if around_hubs else 0)
         number = np.cumsum(leader == np.arange(nodes), dtype=np.int32) - 1
         step = Coarsening(number[leader], int(number[-1]) + 1)
         self._edges, sums = step.merge_edges(self._edges, self._originals, self._log_weight_sum)
@@ -143,7 +143,7 @@ def _log_exponentials(count: int, random: Stream) -> Floats:
 
 
 @kernel
-def _merge_in_turn(edges: Integers, nodes: int, most: int, least: int) -> Integers:
+def merge_in_turn(edges: Integers, nodes: int, most: int, least: int) -> Integers:
     """Each node's leader after a greedy matching of up to `most` pairs.
 
     If that makes fewer than `least` merges, nodes left single join a neighbour's group until there are enough.

@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import re
 
 import numpy as np
 import shapely
@@ -11,22 +10,7 @@ import shapely
 from gapgrad_core.districting.plan import Plan, district_totals
 from gapgrad_core.districting.study import Study
 from gapgrad_core.errors import InputError
-
-_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
-
-
-def as_cell(text: str) -> str:
-    """Text that a spreadsheet shows and does not run.
-
-    >>> as_cell("=1+1"), as_cell("Polk")
-    ("'=1+1", 'Polk')
-    """
-    return f"'{text}" if _FORMULA.match(text) else text
-
-
-def from_cell(text: str) -> str:
-    """Undo `as_cell`."""
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+from gapgrad_core.io.cells import as_cell
 
 
 def plan_csv(study: Study, plan: Plan) -> str:

@@ -21,3 +21,11 @@ def check_units(count: int, file_name: str) -> None:
             f"{file_name} holds {count:,} units, and the limit is {UNITS:,}. "
             "Use larger units, such as precincts or block groups, for one state."
         )
+
+
+def check_unzipped(size: int, file_name: str) -> None:
+    if size > UNZIPPED_BYTES:
+        raise InputError(
+            f"{file_name} unzips to {megabytes(size)}, and the limit is {megabytes(UNZIPPED_BYTES)}. "
+            "Cut it down to one state, or simplify its shapes."
+        )

@@ -1,0 +1,29 @@
+"""What the user is told about their input."""
+
+from dataclasses import dataclass, field
+
+from gapgrad_core.districting.study import Source
+
+
+@dataclass
+class Notes:
+    repairs: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    sources: list[Source] = field(default_factory=list)
+
+
+def counted(number: float, one: str, many: str | None = None) -> str:
+    """A number with its noun.
+
+    >>> counted(1, "unit"), counted(2500, "person", "people")
+    ('1 unit', '2,500 people')
+    """
+    return f"{number:,.0f} {one if round(number) == 1 else many or one + 's'}"
+
+
+def holding(units: int, people: float, noun: str = "unit") -> str:
+    """
+    >>> holding(13, 680431, "precinct")
+    '13 precincts holding 680,431 people'
+    """
+    return f"{counted(units, noun)} holding {counted(people, 'person', 'people')}"

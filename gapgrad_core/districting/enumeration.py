@@ -17,7 +17,7 @@ _PROBES = 400
 _HOPELESS = 100
 """Give up when the estimated steps exceed the budget this many times over."""
 
-_ENUMERABLE_NODES = {2: 22, 3: 17, 4: 15}
+_ENUMERABLE_NODES = {2: 23, 3: 17, 4: 15, 5: 14}
 
 
 def enumerable_nodes(districts: int) -> int:

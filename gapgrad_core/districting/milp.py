@@ -1,0 +1,103 @@
+"""The forward problem solved by CBC, for one weighting at a time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pulp
+
+from gapgrad_core.arrays import Floats, Integers
+from gapgrad_core.districting.coarse_graph import CoarseGraph
+from gapgrad_core.districting.coarsening import Coarsening
+from gapgrad_core.districting.milp_model import ForwardModel
+from gapgrad_core.districting.problem import Problem
+from gapgrad_core.errors import InputError
+from gapgrad_core.inverse.milp import MilpOracle
+from gapgrad_core.inverse.oracle import Solution, Weights
+
+OPTIONS: tuple[str, ...] = ()
+_SAME = 1e-9
+
+
+class NoPlanError(InputError):
+    """It is proved that no contiguous plan meets the cap."""
+
+
+@dataclass(frozen=True, eq=False)
+class CbcOracle:
+    """The best plan that keeps the coarsening's nodes whole, on the original units and with the scorer's values.
+
+    An answer is `proved` only if no units were merged and CBC finished. `node_limit` cuts each solve short at the
+    same point on every run, and `time_limit` does not.
+    """
+
+    problem: Problem
+    coarsening: Coarsening | None = None
+    node_limit: int | None = field(default=None, kw_only=True)
+    time_limit: float | None = field(default=None, kw_only=True)
+
+    def __call__(self, weights: Weights) -> Solution:
+        best = self.best_coarse(weights)
+        return best if self.coarsening is None or self.coarsening.is_identity else replace(best, proved=False)
+
+    def best_coarse(self, weights: Weights) -> Solution:
+        """Like a call, but `proved` speaks only of the plans of this coarsening."""
+        best = self._solve(weights, lambda oracle: oracle(weights))
+        if best is None:
+            raise no_plan_error(self.problem, coarse=not (self.coarsening is None or self.coarsening.is_identity))
+        return best
+
+    def best_within(self, weights: Weights, rows: Floats, limits: Floats, cutoff: float) -> Solution | None:
+        """A plan below `cutoff` and at least as good as any with `rows @ values <= limits`, or None if they have none.
+
+        The model may overstate a value, so the plan itself can lie outside those limits.
+        """
+        best = self._solve(weights, lambda oracle: oracle.best_within(weights, rows, limits, cutoff))
+        return replace(best, proved=False) if best and best.values @ weights < cutoff else None
+
+    def _solve(self, weights: Weights, ask: Callable[[MilpOracle], Solution | None]) -> Solution | None:
+        """Within its tolerances CBC can take a tie for a win, or slip past the cap. So a plan that scores worse than
+        CBC believed is set aside, and the rest are searched again."""
+        coarsening = self.coarsening or Coarsening.identity(self.problem.graph)
+        model = ForwardModel(self.problem, CoarseGraph.of(self.problem, coarsening))
+
+        def read() -> tuple[Floats, Integers]:
+            return np.array([pulp.value(objective) for objective in model.objectives]), model.district_of_node()
+
+        best: Solution | None = None
+        while True:
+            oracle = MilpOracle(
+                model.lp,
+                model.objectives,
+                read=read,
+                node_limit=self.node_limit,
+                time_limit=self.time_limit,
+                options=OPTIONS,
+            )
+            try:
+                claimed = ask(oracle)
+            except InputError:  # Every objective is bounded, so the model is infeasible.
+                claimed = None
+            if claimed is None:
+                return best
+            plan = coarsening.lift(claimed.decision)
+            if self.problem.admits(plan):
+                values = self.problem.values(plan)
+                if best is None or values @ weights < best.values @ weights:
+                    best = Solution(values, plan, claimed.proved)
+                if (values <= claimed.values + _SAME)[weights > 0].all():
+                    return replace(best, proved=claimed.proved)
+            model.exclude(claimed.decision)
+
+
+def no_plan_error(problem: Problem, coarse: bool) -> NoPlanError:
+    within = "" if problem.max_deviation is None else f" within ±{100 * problem.max_deviation:g}% of equal population"
+    if coarse:
+        return NoPlanError(
+            f"After coarsening, no plan of {problem.districts} contiguous districts{within} is left. "
+            "Raise --max-deviation, or lower --rounds."
+        )
+    return NoPlanError(
+        f"These units have no plan of {problem.districts} contiguous districts{within}. "
+        "Raise --max-deviation, or use smaller units."
+    )

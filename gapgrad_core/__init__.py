@@ -1,1 +1,42 @@
-"""Examine a districting plan by inverse optimisation."""
+"""Examine a districting plan by inverse optimisation.
+
+What this module exports is the public API. Everything else may change between releases.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gapgrad_core.analysis.analyze import analyze
+    from gapgrad_core.analysis.draw import draw
+    from gapgrad_core.analysis.result import Result
+    from gapgrad_core.analysis.scorecard import score
+    from gapgrad_core.analysis.settings import Settings
+    from gapgrad_core.analysis.weigh import reweigh
+    from gapgrad_core.errors import InputError, SolverError
+    from gapgrad_core.io.load import load
+
+# Each name is imported on first use, since the geometry and compiler libraries take seconds to load.
+_HOME_OF = {
+    "InputError": "errors",
+    "Result": "analysis.result",
+    "Settings": "analysis.settings",
+    "SolverError": "errors",
+    "analyze": "analysis.analyze",
+    "draw": "analysis.draw",
+    "load": "io.load",
+    "reweigh": "analysis.weigh",
+    "score": "analysis.scorecard",
+}
+
+__all__ = ["InputError", "Result", "Settings", "SolverError", "analyze", "draw", "load", "reweigh", "score"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOME_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

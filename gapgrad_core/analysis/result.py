@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from gapgrad_core.districting.plan import Plan, matched_plan
 from gapgrad_core.districting.problem import Problem
 from gapgrad_core.districting.study import Study
 from gapgrad_core.inverse.solve import Step
+from gapgrad_core.plain import plain
 
 if TYPE_CHECKING:
     from gapgrad_core.analysis.baseline import Baseline
@@ -152,6 +153,31 @@ class Result:
         """The best single plan that beats the studied one, if any was found."""
         return next((witness for witness in self.witnesses if witness.dominates), None)
 
+    def to_dict(self) -> dict[str, Any]:
+        """What `gapgrad analyze --json` prints."""
+        graph = self.study.graph
+        return {
+            "objectives": list(self.objectives),
+            "values": self.values,
+            **_fit_dict(self.fit),
+            "exact": self.exact,
+            "witnesses": [
+                {"name": witness.plan.name, "assignment": witness.plan.assignment(graph)}
+                | {name: plain(value) for name, value in vars(witness).items() if name != "plan"}
+                for witness in self.witnesses
+            ],
+            "warnings": [*self.warnings, *(each.explanation for each in self.trivial)],
+            "repairs": list(self.study.repairs),
+            "max_deviation": self.settings.max_deviation,
+            "plan_is_candidate": self.plan_is_candidate,
+            "other_scale": _fit_dict(self.other_fit),
+            "second_analysis": self.second and self.second.to_dict(),
+            **{
+                name: plain(getattr(self, name))
+                for name in ("trivial", "tradeoffs", "growth", "estimate", "baseline", "sensitivity", "settings")
+            },
+        }
+
     def candidate_plan(self, row: int) -> Plan:
         return matched_plan(f"Plan {row + 1}", self.candidates.assignments[row], self.plan, self.study.graph)
 
@@ -165,6 +191,16 @@ class Result:
         """The gap against the plans found, for each row of weights on `objectives`."""
         gaps = (np.atleast_2d(weights) @ self.gains().T).max(axis=1)
         return np.maximum(gaps, 0) if self.plan_is_candidate else gaps
+
+
+def _fit_dict(fit: Fit) -> dict[str, Any]:
+    return {
+        "scale": fit.scale,
+        "weights": fit.weights,
+        "weight_ranges": plain(fit.ranges),
+        "range_tolerance": fit.tolerance,
+        "gap": fit.gap,
+    }
 
 
 def problem_of(study: Study, settings: Settings) -> Problem:

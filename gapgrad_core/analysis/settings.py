@@ -1,20 +1,23 @@
 """What to analyse and how hard to look."""
 
 from collections.abc import Collection
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from numbers import Integral
 
+from gapgrad_core.cluster import dask_runner
+from gapgrad_core.districting.coarsening import MATCHINGS
 from gapgrad_core.districting.measures import Measure, measure
 from gapgrad_core.districting.objectives import OBJECTIVES, available_objectives, check_objectives
 from gapgrad_core.districting.study import Study
 from gapgrad_core.errors import InputError
 from gapgrad_core.inverse.solve import METHODS as INVERSE_METHODS
+from gapgrad_core.parallel import LocalRunner, Runner
 
 PRESETS = ("paper",)
 SCALES = ("relative", "raw")
 ENGINES = ("auto", "enumerate", "cbc", "search")
 EFFORTS = ("quick", "standard", "thorough")
-MATCHINGS = ("random", "population")
 METHODS = {**INVERSE_METHODS, "stochastic": "Stochastic descent"}
 INSTANT_METHODS = tuple(name for name in METHODS if name not in ("stochastic", "fw-early"))
 """The methods that can be rerun on the plans already found."""
@@ -126,6 +129,10 @@ def default_objectives(study: Study, capped: bool) -> tuple[str, ...]:
     available = available_objectives(study.graph)
     wanted = ("population", "perimeter" if "perimeter" in available else "cut_edges", "efficiency_gap")
     return tuple(name for name in wanted if name in available and not (capped and name == "population"))
+
+
+def open_runner(settings: Settings) -> AbstractContextManager[Runner]:
+    return dask_runner(settings.scheduler) if settings.scheduler else nullcontext(LocalRunner(settings.workers))
 
 
 def check_choice(setting: str, choice: str | None, choices: Collection[str], optional: bool = False) -> None:

@@ -1,0 +1,123 @@
+"""The forward problem: the best plan for given weights."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gapgrad_core.analysis.coarse import starting_plans
+from gapgrad_core.analysis.examine import PROOF_STEPS
+from gapgrad_core.analysis.settings import USUAL_CAP, Settings, open_runner
+from gapgrad_core.arrays import Floats
+from gapgrad_core.control import Progress, part_of, quiet
+from gapgrad_core.districting.enumeration import enumerate_front
+from gapgrad_core.districting.milp import CbcOracle
+from gapgrad_core.districting.plan import Plan, numbered_plan
+from gapgrad_core.districting.problem import Problem
+from gapgrad_core.districting.search.rounds import ROUNDS, TASKS_PER_ROUND, Search, fresh_share
+from gapgrad_core.districting.study import Study
+from gapgrad_core.errors import InputError
+from gapgrad_core.inverse.oracle import Solution, Weights
+from gapgrad_core.parallel import Runner
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    study: Study
+    """With the plan drawn as its plan."""
+    values: dict[str, float]
+    """Unscaled, for the objectives weighted and for population."""
+    exact: bool
+    """Whether it is proved that no plan does better."""
+    max_deviation: float | None
+    warnings: tuple[str, ...]
+
+    @property
+    def plan(self) -> Plan:
+        return self.study.required_plan()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "assignment": self.plan.assignment(self.study.graph),
+            "values": self.values,
+            "exact": self.exact,
+            "max_deviation": self.max_deviation,
+            "warnings": list(self.warnings),
+        }
+
+
+def draw(
+    study: Study,
+    districts: int,
+    weights: Mapping[str, float],
+    *,
+    max_deviation: float | None = None,
+    effort: str = "standard",
+    engine: str = "auto",
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = quiet,
+) -> Drawing:
+    """Find the contiguous plan with the least weighted sum of unscaled objectives.
+
+    Precincts are capped at ±0.5% unless population has a weight or another cap is given.
+
+    Raises:
+        InputError: The weights are unusable, or no plan within the cap was found.
+    """
+    if not all(0 <= weight < math.inf for weight in weights.values()) or not any(weights.values()):
+        raise InputError("Weights must be zero or more, and at least one positive. An example is perimeter=1.")
+    if max_deviation is None and study.level == "precinct" and not weights.get("population"):
+        max_deviation = USUAL_CAP
+    settings = Settings(effort=effort, engine=engine, seed=seed, workers=workers, scheduler=scheduler)
+    settings = replace(settings, max_deviation=max_deviation)
+    reported = Problem(study.graph, districts, tuple(weights), max_deviation)
+    problem = replace(reported, objectives=tuple(name for name in weights if weights[name]))
+    vector = np.array([weights[name] for name in problem.objectives]) / sum(weights.values())
+    with open_runner(settings) as runner:
+        best = _best_plan(problem, vector, settings, runner, progress)
+    reported = replace(reported, objectives=tuple(dict.fromkeys([*weights, "population"])))
+    values = dict(zip(reported.objectives, map(float, reported.values(best.decision)), strict=True))
+    warnings = list(study.warnings)
+    if max_deviation is None and "population" not in problem.objectives:
+        warnings.append(
+            f"Population has neither a weight nor a cap, and a district is {values['population']:.0%} from the ideal. "
+            "Give it a weight, or a maximum deviation such as 0.005."
+        )
+    drawn = study.with_plan(numbered_plan("drawn", best.decision))
+    return Drawing(drawn, values, best.proved, max_deviation, tuple(warnings))
+
+
+def _best_plan(problem: Problem, weights: Weights, settings: Settings, runner: Runner, progress: Progress) -> Solution:
+    if settings.engine == "cbc":
+        progress("Solving with CBC", 0)
+        return CbcOracle(problem)(weights)
+    front = None if settings.engine == "search" else enumerate_front(problem, max_steps=PROOF_STEPS[settings.effort])
+    if front is None:
+        search = Search(problem, runner, settings.seed)
+        search.add(starting_plans(problem, settings, runner, part_of(progress, 0, 0)))
+        rounds = ROUNDS[settings.effort]
+        for number in range(rounds):
+            report = part_of(progress, number / rounds, (number + 1) / rounds)
+            search.run_round([weights] * TASKS_PER_ROUND, fresh_share(number, rounds), None, "Drawing plans", report)
+            if _is_perfectly_balanced(problem, search.front.values):
+                return replace(search.front(weights), proved=True)
+        front = search.front
+    if not len(front):
+        finding = "exists" if front.complete else "was found"
+        remedy = "" if front.complete else ", or raise the --effort"
+        raise InputError(
+            f"No contiguous plan of {problem.districts} districts within ±{problem.max_deviation or 0:.3%} of the "
+            f"ideal population {finding}. Allow a larger --max-deviation, use smaller units{remedy}."
+        )
+    return front(weights)
+
+
+def _is_perfectly_balanced(problem: Problem, values: Floats) -> bool:
+    """Whether balance is the only aim and no two districts differ by more than one person, which cannot be bettered."""
+    if problem.objectives != ("population",) or not len(values) or (problem.graph.population % 1).any():
+        return False
+    return bool(values.min() * problem.ideal_population < 1 - 1e-6)

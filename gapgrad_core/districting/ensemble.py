@@ -1,13 +1,16 @@
 """The multipoint ensemble: the best plan over many coarsenings of one graph."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from gapgrad_core.control import Progress, quiet
 from gapgrad_core.districting.coarsening import Coarsening
 from gapgrad_core.districting.enumeration import enumerate_front
 from gapgrad_core.districting.front import Front
+from gapgrad_core.districting.milp import CbcOracle, NoPlanError, no_plan_error
 from gapgrad_core.districting.problem import Problem
 from gapgrad_core.errors import InputError
+from gapgrad_core.inverse.oracle import Solution, Weights
 from gapgrad_core.parallel import Runner
 
 STEPS_PER_COARSENING = 50_000_000
@@ -39,3 +42,28 @@ def _enumerate(shared: tuple[Problem, int], coarsening: Coarsening) -> Front:
             "enumerate. Coarsen further with a higher --rounds, or solve it with --engine cbc."
         )
     return front
+
+
+@dataclass(frozen=True, eq=False)
+class CbcEnsemble:
+    """An oracle that solves every coarsening with CBC and returns the best plan. Ties go to the earliest."""
+
+    problem: Problem
+    coarsenings: Sequence[Coarsening]
+    runner: Runner
+
+    def __call__(self, weights: Weights) -> Solution:
+        answers = self.runner.map(_solve_with_cbc, (self.problem, weights), self.coarsenings)
+        found = [answer for answer in answers if answer is not None]
+        if not found:
+            raise no_plan_error(self.problem, coarse=not any(each.is_identity for each in self.coarsenings))
+        best = min(found, key=lambda answer: answer.values @ weights)
+        return replace(best, proved=any(answer.proved for answer in found))
+
+
+def _solve_with_cbc(shared: tuple[Problem, Weights], coarsening: Coarsening) -> Solution | None:
+    problem, weights = shared
+    try:
+        return CbcOracle(problem, coarsening)(weights)
+    except NoPlanError:
+        return None

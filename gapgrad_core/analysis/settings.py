@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from numbers import Integral
 
 from gapgrad_core.cluster import dask_runner
@@ -100,6 +100,17 @@ class Settings:
             raise InputError("The paper's preset does not search. Choose another engine, or remove the preset.")
         if self.method.endswith("-relative") and self.scale == "raw":
             raise InputError(f"The method '{self.method}' minimises the relative loss. Use the scale 'relative'.")
+
+    def arguments(self) -> tuple[str, ...]:
+        """The options of `gapgrad analyze` that give this answer. Where the work runs is left out."""
+        words: list[str] = []
+        for field in fields(self):
+            value, flag = getattr(self, field.name), "--" + field.name.replace("_", "-")
+            if value is True:
+                words.append(flag)
+            elif (value != field.default and field.name not in ("workers", "scheduler")) or field.name == "seed":
+                words += [flag, ",".join(value) if isinstance(value, tuple) else str(value)]
+        return tuple(words)
 
     def resolved(self, study: Study) -> "Settings":
         """These settings with the objectives, scale, cap and baseline decided for this study."""

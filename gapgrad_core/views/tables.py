@@ -1,0 +1,109 @@
+"""Tables of plain text, shared by the pages, the command line and reports."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gapgrad_core.analysis.result import Fit, Result, Witness
+from gapgrad_core.districting.graph import UnitGraph
+from gapgrad_core.districting.measures import district_votes, efficiency_gap
+from gapgrad_core.districting.objectives import OBJECTIVES
+from gapgrad_core.districting.partisan import gap_in_words, seats
+from gapgrad_core.districting.plan import Plan, district_totals, pieces
+from gapgrad_core.districting.problem import Problem
+from gapgrad_core.views.baseline_text import Table
+from gapgrad_core.views.words import gap_claim, natural_value, number, range_text, weight_text
+
+
+def district_table(graph: UnitGraph, plan: Plan) -> Table:
+    population = district_totals(graph.population, plan.district_of, plan.districts)
+    columns = {
+        "District": list(plan.labels),
+        "Population": [f"{people:,.0f}" for people in population],
+        "Deviation": [_signed(people - population.mean()) for people in population],
+    }
+    if graph.dem is not None:
+        dem, rep = district_votes(graph, plan.district_of, plan.districts)
+        columns["Democratic"] = [f"{votes:,.0f}" for votes in dem]
+        columns["Republican"] = [f"{votes:,.0f}" for votes in rep]
+        columns["Winner"] = list(map(_winner, dem, rep))
+    parts = pieces(graph, plan.district_of, plan.districts)
+    if (parts != 1).any():
+        columns["Pieces"] = list(map(str, parts))
+    return Table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
+
+
+def _signed(people: float) -> str:
+    return ("+" if people > 0 else "") + number(round(people, 2), 4)
+
+
+def _winner(dem: float, rep: float) -> str:
+    won = seats(np.array([dem]), np.array([rep]))
+    return "tied" if won.tied else f"{'D' if won.dem else 'R'} {max(dem, rep) / (dem + rep):.1%}"
+
+
+def values_table(problem: Problem, plans: Sequence[Plan]) -> Table:
+    """A column for each plan: its objectives in natural units, its balance, and its seats."""
+    graph, rows = problem.graph, []
+    for name in dict.fromkeys(["population", *problem.objectives]):
+        objective = OBJECTIVES[name]
+        if not objective.uses_votes:
+            values = [objective.value(graph, plan.district_of, plan.districts) for plan in plans]
+            amounts = [number(natural_value(name, value, problem), 4) for value in values]
+            rows.append([objective.natural_unit(graph).capitalize(), *amounts])
+    if graph.dem is not None:
+        votes = [district_votes(graph, plan.district_of, plan.districts) for plan in plans]
+        rows.append(["Efficiency gap", *(gap_in_words(efficiency_gap(*each)) for each in votes)])
+        rows.append(["Seats", *(_seats_text(*seats(*each)) for each in votes)])
+    return Table(["Measure", *(plan.name for plan in plans)], rows)
+
+
+def _seats_text(dem: int, rep: int, tied: int) -> str:
+    return f"{dem} D, {rep} R" + (f", {tied} tied" if tied else "")
+
+
+def weights_table(result: Result) -> Table:
+    """The weights with their ranges, and the gap, on the chosen scale and then on the other."""
+    fits: tuple[Fit, ...] = (result.fit, result.other_fit)
+    header = ["Objective", *(f"{fit.scale.capitalize()} {part}" for fit in fits for part in ("weight", "range"))]
+    rows = [[OBJECTIVES[name].label] for name in result.values]
+    for fit in fits:
+        for row, name in zip(rows, result.values, strict=True):
+            row += (
+                [weight_text(fit.weights[name]), range_text(*fit.ranges[name])]
+                if name in fit.weights
+                else ["set aside", ""]
+            )
+    gaps = [cell for fit in fits for cell in (gap_claim(fit.gap, fit.scale, result.exact), "")]
+    return Table(header, [*rows, ["Gap", *gaps]])
+
+
+def witness_table(result: Result) -> Table:
+    """The unscaled values from which the gap can be recomputed."""
+    rows = [["Studied plan", *(number(value, 6) for value in result.values.values()), ""]]
+    rows += [
+        [witness.plan.name, *(number(value, 6) for value in witness.values.values()), witness_role(witness)]
+        for witness in result.witnesses
+        if not witness.is_studied_plan
+    ]
+    return Table(["Plan", *(OBJECTIVES[name].label for name in result.values), "Role"], rows)
+
+
+def witness_role(witness: Witness) -> str:
+    roles = []
+    if witness.dominates:
+        roles.append("better on every objective" if witness.better_on_all else "beats the studied plan")
+    if witness.binds:
+        roles.append(f"sets the {' and '.join(witness.binds)} gap")
+    return "; ".join(roles)
+
+
+def moved_units(result: Result, plan: Plan) -> str:
+    """How much of the state another plan puts in a different district."""
+    moved, graph = plan.district_of != result.plan.district_of, result.study.graph
+    units = {"county": "counties", "precinct": "precincts"}.get(result.study.level, "units")
+    people = graph.population[moved].sum()
+    return (
+        f"{moved.sum():,} of {graph.size:,} {units} change district, "
+        f"with {people:,.0f} people ({people / graph.total_population:.0%})."
+    )

@@ -1,0 +1,155 @@
+"""A result in plain words, shared by the pages, the command line and reports. Escape it for the medium."""
+
+from dataclasses import dataclass
+
+from gapgrad_core.analysis.result import Result, Tradeoff, Witness
+from gapgrad_core.districting.front import SAME_VALUE
+from gapgrad_core.districting.measures import district_votes, efficiency_gap
+from gapgrad_core.districting.objectives import OBJECTIVES
+from gapgrad_core.districting.partisan import gap_in_words
+from gapgrad_core.districting.plan import Plan
+from gapgrad_core.errors import first_few
+from gapgrad_core.views.baseline_text import NOT_INTENT, partisan_weight_sentence
+from gapgrad_core.views.words import (
+    NO_GAP,
+    cap_text,
+    gap_claim,
+    gap_text,
+    lower_label,
+    number,
+    quantity,
+    range_text,
+    weight_text,
+)
+
+_WIDE_RANGE = 0.25
+_ONE_OF = {"people": "person", "miles": "mile", "points": "point", "edges": "edge", "pieces": "piece", "units": "unit"}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Each part is one or more sentences, or empty if there is nothing to say."""
+
+    headline: str
+    alternative: str
+    """The best plan that beats the studied one, in natural units."""
+    gap: str
+    weights: str
+    tradeoff: str
+    rivals: str
+    """Which plans it was compared with, and so what is proved."""
+    caution: str
+
+    @property
+    def paragraphs(self) -> tuple[str, ...]:
+        """Everything but the headline, in reading order."""
+        parts = (self.alternative, self.gap, f"{self.weights} {self.tradeoff}".strip(), self.rivals, self.caution)
+        return tuple(filter(None, parts))
+
+
+def verdict(result: Result) -> Verdict:
+    best = result.best_alternative
+    return Verdict(
+        headline=_headline(result),
+        alternative=comparison_sentence(result, best) if best else "",
+        gap=_gap_sentence(result),
+        weights=_weights_sentence(result),
+        tradeoff=" ".join(map(_tradeoff_sentence, result.tradeoffs[:3])),
+        rivals=_rivals_sentence(result),
+        caution=partisan_weight_sentence(result) or NOT_INTENT,
+    )
+
+
+def _headline(result: Result) -> str:
+    best, count, cap = result.best_alternative, len(result.values), result.settings.max_deviation
+    within = "" if cap is None else f" within {cap_text(cap)} of equal population"
+    if best and best.better_on_all:
+        which = {1: lower_label(next(iter(result.values))), 2: "both objectives"}.get(count, f"all {count} objectives")
+        return f"A real map{within} beats this plan on {which}."
+    if best:
+        better = [lower_label(name) for name, value in result.values.items() if best.values[name] < value - SAME_VALUE]
+        return f"A real map{within} beats this plan on {first_few(better)}, and ties it otherwise."
+    found = "" if result.exact else " found"
+    if result.gap > NO_GAP:
+        return f"No single map{found} beats this plan, but no weights make it the best."
+    if result.exact and result.plan_is_candidate:
+        return f"For some weights, this is the best possible plan{within}."
+    if result.settings.preset and not result.exact:
+        return "No map of the coarsened graphs beats this plan."
+    return f"No map{within} {'beats' if result.exact else 'was found that beats'} this plan."
+
+
+def comparison_sentence(result: Result, witness: Witness) -> str:
+    """A witness against the studied plan, objective by objective, in natural units."""
+    theirs, ours = _quantities(result, witness.plan, witness.values), _quantities(result, result.plan, result.values)
+    return f"{witness.plan.name} has {theirs}. The studied plan has {ours}."
+
+
+def _quantities(result: Result, plan: Plan, values: dict[str, float]) -> str:
+    def words(name: str) -> str:
+        if not OBJECTIVES[name].uses_votes:
+            return quantity(name, values[name], result.problem)
+        signed = efficiency_gap(*district_votes(result.study.graph, plan.district_of, plan.districts))
+        return f"an efficiency gap of {gap_in_words(signed)}"
+
+    return first_few(map(words, values), shown=len(values))
+
+
+def _gap_sentence(result: Result) -> str:
+    gap, scale, exact = result.gap, result.scale, result.exact
+    if gap > NO_GAP:
+        claim = gap_claim(gap, scale, exact)
+        margin = f"by {gap_text(gap, scale, exact)} or more" if exact else "by at least that much"
+        on_scale = "" if scale == "relative" else " on the raw scale"
+        return (
+            f"The gap is {claim}{on_scale}: however the objectives are weighted, some real map scores better {margin}."
+        )
+    if gap < -NO_GAP:
+        cause = (
+            "plans of coarsened graphs cannot match a plan drawn at full resolution"
+            if result.settings.preset and result.problem.admits(result.plan.district_of)
+            else "the plan breaks a rule that they all keep"
+        )
+        return (
+            f"The gap is negative, {gap_text(gap, scale, exact)} on the {scale} scale: at these weights the plan scores "
+            f"better than every rival. That happens because {cause}. It does not show that the plan is optimal."
+        )
+    if exact:
+        return "The gap is zero: at these weights no plan scores better."
+    return "The gap found is zero: at these weights no plan found scores better. A longer search might find one."
+
+
+def _weights_sentence(result: Result) -> str:
+    if len(result.objectives) == 1:
+        return f"Only {lower_label(result.objectives[0])} is weighed, so there are no weights to infer."
+    ranked = sorted(result.weights.items(), key=lambda item: -item[1])
+    listed = first_few((f"{weight_text(weight)} on {lower_label(name)}" for name, weight in ranked), shown=len(ranked))
+    against = "" if result.exact else "Against the maps found, "
+    sentence = f"{against}the weights that explain the plan best are {listed} ({result.scale} scale)."
+    name, (low, high) = max(result.weight_ranges.items(), key=lambda item: item[1][1] - item[1][0])
+    if high - low > _WIDE_RANGE:
+        sentence += f" They are not pinned down: {range_text(low, high)} on {lower_label(name)} fits about as well."
+    return sentence[0].upper() + sentence[1:]
+
+
+def _tradeoff_sentence(tradeoff: Tradeoff) -> str:
+    def bare(name: str, unit: str) -> str:
+        return "points of efficiency gap" if OBJECTIVES[name].uses_votes else unit
+
+    one = " ".join(_ONE_OF.get(word, word) for word in bare(tradeoff.per, tradeoff.per_unit).split())
+    return (
+        f"At those weights, one {one} counts as much as {number(tradeoff.rate, 2)} "
+        f"{bare(tradeoff.objective, tradeoff.unit)}."
+    )
+
+
+def _rivals_sentence(result: Result) -> str:
+    cap = result.settings.max_deviation
+    rules = "contiguous" if cap is None else f"contiguous and within {cap_text(cap)} of equal population"
+    if result.exact:
+        certainty = "The answer is exact: it is proved against every such plan."
+    elif result.settings.preset:
+        certainty = "They come from coarsened graphs alone, so the gap is only a lower bound."
+    else:
+        certainty = "They come from a search, so the gap is a lower bound, and better plans could change the weights."
+    return f"The rival plans use the same units and are {rules}; no other legal rule is modelled. {certainty}"

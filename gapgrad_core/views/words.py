@@ -1,0 +1,121 @@
+"""Numbers and terms in words. Everything here is plain text: escape it for the medium."""
+
+import math
+from decimal import ROUND_FLOOR, Decimal
+
+from gapgrad_core.districting.measures import Measure
+from gapgrad_core.districting.objectives import OBJECTIVES
+from gapgrad_core.districting.partisan import gap_in_words
+from gapgrad_core.districting.problem import Problem
+
+NO_GAP = 1e-9
+"""A gap closer to zero than this is rounding."""
+
+GLOSSARY = {
+    "Objective": "A number that measures one quality of a plan. Less is always better.",
+    "Weights": (
+        "How much each objective counts in a plan's score. They are zero or more and add up to one. The inferred "
+        "weights are those under which the studied plan comes closest to the best plan."
+    ),
+    "Gap": (
+        "How far the studied plan's score is from the best plan's, at the weights most favourable to it. "
+        "Zero means that it is the best plan for some weights."
+    ),
+    "Lower bound": (
+        "A search cannot visit every plan. Every plan it finds is real, so the true gap is at least the one found."
+    ),
+    "Relative scale": (
+        "Each objective is divided by the studied plan's own value, so its score is 1, the gap is a share of that "
+        "score, and the weights do not depend on units."
+    ),
+    "Raw scale": (
+        "Objectives are weighed as they are. The weights then follow the units: a tiny number, such as a lawful "
+        "population deviation, gets nearly all the weight."
+    ),
+    "Weight range": (
+        "The least and the greatest value of a weight among all weights that explain the plan almost as well. "
+        "A wide range means that the plan says little about that weight."
+    ),
+    "Witness": "A real plan that the answer rests on. Anyone can recompute the gap from the witnesses alone.",
+    "Beats": "One plan beats another if it is better on at least one objective and no worse on any.",
+    "Non-dominated": "A plan that no other plan found beats.",
+    "Efficiency gap": OBJECTIVES["efficiency_gap"].meaning,
+    "Contiguous": "In one piece. Units that meet only at a corner are not neighbours.",
+    "Population cap": "The most by which any district may differ from an equal share of the population.",
+    "Coarsening": "Merging neighbouring units in pairs, round after round, until the graph is small enough to solve.",
+    "Party-blind plan": "A plan drawn at random without election data, as a yardstick for the studied one.",
+}
+
+
+def number(value: float, digits: int = 3) -> str:
+    """At least `digits` significant digits, without an exponent unless it is tiny.
+
+    >>> number(1234.5), number(0.63851), number(53.0), number(-0.0104), number(6.6137e-7)
+    ('1,234', '0.639', '53', '−0.0104', '6.61e-07')
+    """
+    if value == 0:
+        return "0"
+    if abs(value) < 1e-6:
+        return f"{value:.{digits}g}"
+    text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+    return (text.rstrip("0").rstrip(".") if "." in text else text).replace("-", "−")
+
+
+def gap_text(gap: float, scale: str, exact: bool) -> str:
+    """A share on the relative scale, and a plain number on the raw. A lower bound is rounded down.
+
+    >>> gap_text(0.06289, "relative", exact=False), gap_text(0.06289, "relative", exact=True)
+    ('6.28%', '6.29%')
+    """
+    if abs(gap) <= NO_GAP:
+        return "0"
+    shown = Decimal(f"{100 * gap if scale == 'relative' else gap:.12g}")
+    if not exact:
+        shown = shown.quantize(Decimal(1).scaleb(shown.adjusted() - 2), ROUND_FLOOR)
+    return number(float(shown)) + ("%" if scale == "relative" else "")
+
+
+def gap_claim(gap: float, scale: str, exact: bool) -> str:
+    """The gap with what is known of it, such as "at least 6.28%"."""
+    return gap_text(gap, scale, exact) if exact else f"at least {gap_text(gap, scale, exact)}"
+
+
+def weight_text(weight: float) -> str:
+    """Three decimals, or more where those would show a false 0 or 1.
+
+    >>> weight_text(0.9634), weight_text(0.99968), weight_text(0.00032), weight_text(1.0)
+    ('0.963', '0.9997', '0.0003', '1')
+    """
+    margin = min(weight, 1 - weight)
+    if margin <= NO_GAP:
+        return str(round(weight))
+    return f"{weight:.{max(3, -math.floor(math.log10(margin)))}f}"
+
+
+def range_text(low: float, high: float) -> str:
+    ends = weight_text(low), weight_text(high)
+    return ends[0] if ends[0] == ends[1] else " to ".join(ends)
+
+
+def cap_text(max_deviation: float) -> str:
+    return f"±{number(100 * max_deviation)}%"
+
+
+def natural_value(name: str, value: float, problem: Problem) -> float:
+    return OBJECTIVES[name].natural(value, problem.graph, problem.districts)
+
+
+def quantity(name: str, value: float, problem: Problem) -> str:
+    """An objective's value in its natural unit, such as "53 people of deviation"."""
+    objective, amount = OBJECTIVES[name], natural_value(name, value, problem)
+    if objective.is_partisan:
+        return f"an efficiency gap of {gap_in_words(amount / 100)}"
+    if objective.measure is Measure.ABSOLUTE_GAP:
+        return f"an efficiency gap of {amount:.1f}%"
+    return f"{number(amount)} {objective.natural_unit(problem.graph)}"
+
+
+def lower_label(name: str) -> str:
+    """An objective's label for the middle of a sentence."""
+    objective = OBJECTIVES[name]
+    return objective.label if objective.is_partisan else objective.label.lower()

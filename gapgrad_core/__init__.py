@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from gapgrad_core.analysis.weigh import reweigh
     from gapgrad_core.errors import InputError, SolverError
     from gapgrad_core.io.load import load
+    from gapgrad_core.runs.file import open_run, save_run
 
 # Each name is imported on first use, since the geometry and compiler libraries take seconds to load.
 _HOME_OF = {
@@ -25,11 +26,25 @@ _HOME_OF = {
     "analyze": "analysis.analyze",
     "draw": "analysis.draw",
     "load": "io.load",
+    "open_run": "runs.file",
     "reweigh": "analysis.weigh",
+    "save_run": "runs.file",
     "score": "analysis.scorecard",
 }
 
-__all__ = ["InputError", "Result", "Settings", "SolverError", "analyze", "draw", "load", "reweigh", "score"]
+__all__ = [
+    "InputError",
+    "Result",
+    "Settings",
+    "SolverError",
+    "analyze",
+    "draw",
+    "load",
+    "open_run",
+    "reweigh",
+    "save_run",
+    "score",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,0 +1,1 @@
+"""Saved runs: the file, and an independent check of what it says."""

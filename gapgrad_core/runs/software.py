@@ -1,0 +1,25 @@
+"""The versions of the software behind a result."""
+
+import platform
+from dataclasses import dataclass, field
+from importlib.metadata import version
+
+from gapgrad_core.analysis.result import Result
+
+_PACKAGES = ("gapgrad", "numpy", "scipy", "numba", "pulp", "highspy", "shapely", "geopandas", "pyproj")
+
+
+@dataclass(frozen=True, eq=False)
+class SavedResult(Result):
+    """A result from a file. It remembers what made it, so that saving or reporting it again credits the same."""
+
+    software: dict[str, str] = field(default_factory=dict)
+
+
+def installed_software() -> dict[str, str]:
+    here = {"python": platform.python_version(), "platform": f"{platform.system()} {platform.machine()}"}
+    return {name: version(name) for name in _PACKAGES} | here
+
+
+def software_of(result: Result) -> dict[str, str]:
+    return result.software if isinstance(result, SavedResult) else installed_software()

@@ -1,0 +1,85 @@
+"""Repeat a saved analysis from its file, and compare the two answers."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from gapgrad_core.analysis.analyze import analyze
+from gapgrad_core.analysis.result import Result
+from gapgrad_core.analysis.weigh import reweigh
+from gapgrad_core.control import Progress, quiet
+from gapgrad_core.runs.archive import RunSource
+from gapgrad_core.runs.file import open_run
+from gapgrad_core.runs.schema import RESULT
+from gapgrad_core.runs.software import installed_software, software_of
+from gapgrad_core.runs.verify import FAULTS_SHOWN, Check, Verification, verify_run
+
+
+def verify_by_rerun(source: RunSource, workers: int | None = None, progress: Progress = quiet) -> Verification:
+    """`verify_run` and then, if that passes, the whole analysis again."""
+    verification = verify_run(source)
+    if not verification.passed:
+        return verification
+    saved = open_run(source)
+    again = _repeated(saved, workers, progress)
+    faults = list(islice(_differences(_comparable(saved), _comparable(again), "result"), FAULTS_SHOWN))
+    then, now = software_of(saved), installed_software()
+    if faults and then != now:
+        changes = "; ".join(
+            f"{name} was {then.get(name)} and is {now[name]}" for name in now if then.get(name) != now[name]
+        )
+        faults.append(f"Other software can lead a search to other plans, so this need not mean an edit: {changes}.")
+    check = Check(
+        "Repeating the analysis from the file's inputs, settings and seed gives the same result", tuple(faults)
+    )
+    return replace(verification, checks=(*verification.checks, check), needs_rerun=())
+
+
+def _repeated(saved: Result, workers: int | None, progress: Progress) -> Result:
+    # A result may have been put on the other scale after its sensitivity study was run.
+    scale = saved.sensitivity.main.scale if saved.sensitivity else saved.scale
+    again = analyze(saved.study, replace(saved.settings, scale=scale, workers=workers), progress=progress)
+    again = reweigh(again, scale=saved.scale)
+    # A change of scale drops the heuristic's estimate.
+    return again if saved.estimate else replace(again, estimate=None, second=_without_estimate(again.second))
+
+
+def _without_estimate(result: Result | None) -> Result | None:
+    return result and replace(result, estimate=None)
+
+
+def _comparable(result: Result) -> dict[str, Any]:
+    """The written result, less what depends on the clock or on the order in which its parts were asked for."""
+    written = RESULT.write(result)
+    for analysis in filter(None, (written, written["second"])):
+        analysis["warnings"].sort()
+        for witness in analysis["witnesses"]:
+            del witness["plan"]["name"]
+            witness["binds"].sort()
+        analysis["witnesses"].sort(key=lambda witness: witness["plan"]["district_of"])
+        for step in (*analysis["fit"]["trace"], *analysis["other_fit"]["trace"]):
+            del step["seconds"]
+    return written
+
+
+def _differences(saved: Any, again: Any, where: str) -> Iterator[str]:
+    if saved == again:
+        return
+    if isinstance(saved, dict) and isinstance(again, dict) and saved.keys() == again.keys():
+        for key in saved:
+            yield from _differences(saved[key], again[key], f"{where}.{key}")
+    elif isinstance(saved, list) and isinstance(again, list) and len(saved) == len(again):
+        for index, pair in enumerate(zip(saved, again, strict=True)):
+            yield from _differences(*pair, f"{where}[{index}]")
+    elif not (isinstance(saved, float) and isinstance(again, float) and math.isclose(saved, again, abs_tol=1e-12)):
+        yield f"{where} is {_in_brief(saved)} in the file, and {_in_brief(again)} in the rerun."
+
+
+def _in_brief(value: Any) -> str:
+    if isinstance(value, list):
+        return f"a list of {len(value):,}"
+    if isinstance(value, dict):
+        return f"given for {', '.join(value)}"
+    return "absent" if value is None else repr(value)

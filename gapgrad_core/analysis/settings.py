@@ -22,6 +22,8 @@ METHODS = {**INVERSE_METHODS, "stochastic": "Stochastic descent"}
 INSTANT_METHODS = tuple(name for name in METHODS if name not in ("stochastic", "fw-early"))
 """The methods that can be rerun on the plans already found."""
 
+PARTISAN_OBJECTIVES = tuple(name for name, objective in OBJECTIVES.items() if objective.is_partisan)
+
 USUAL_CAP = 0.005
 """The population tolerance of most published redistricting simulations."""
 AUTOMATIC_BASELINE = 200
@@ -66,10 +68,9 @@ class Settings:
             names = self.objectives.split(",") if isinstance(self.objectives, str) else self.objectives
             object.__setattr__(self, "objectives", tuple(name.strip() for name in names))
             check_objectives(self.objectives)
-        partisan = [name for name, objective in OBJECTIVES.items() if objective.is_partisan]
         check_choice("preset", self.preset, PRESETS, optional=True)
         check_choice("scale", self.scale, SCALES, optional=True)
-        check_choice("second analysis", self.second_analysis, partisan, optional=True)
+        check_choice("second analysis", self.second_analysis, PARTISAN_OBJECTIVES, optional=True)
         check_choice("method", self.method, METHODS)
         check_choice("engine", self.engine, ENGINES)
         check_choice("effort", self.effort, EFFORTS)

@@ -3,6 +3,7 @@
 import argparse
 import json
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -18,6 +19,11 @@ def print_json(payload: dict[str, Any]) -> None:
 def print_notes(kind: str, notes: Iterable[str]) -> None:
     for note in notes:
         print(f"{kind}: {note}", file=sys.stderr)
+
+
+def print_paragraphs(*paragraphs: str) -> None:
+    for paragraph in paragraphs:
+        print(textwrap.fill(paragraph, 100), end="\n\n")
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

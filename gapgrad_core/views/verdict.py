@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from gapgrad_core.analysis.result import Result, Tradeoff, Witness
+from gapgrad_core.analysis.result import Estimate, Result, Tradeoff, Witness
 from gapgrad_core.districting.front import SAME_VALUE
 from gapgrad_core.districting.measures import district_votes, efficiency_gap
 from gapgrad_core.districting.objectives import OBJECTIVES
@@ -130,6 +130,21 @@ def _weights_sentence(result: Result) -> str:
     if high - low > _WIDE_RANGE:
         sentence += f" They are not pinned down: {range_text(low, high)} on {lower_label(name)} fits about as well."
     return sentence[0].upper() + sentence[1:]
+
+
+def estimate_sentence(result: Result, estimate: Estimate) -> str:
+    """What one of the paper's heuristics gave, beside the headline weights."""
+    source = "Stochastic descent gives" if estimate.spread is None else "Solved alone, the coarse graphs give on average"
+    weights = (
+        weight_text(weight)
+        + (f" (standard deviation {estimate.spread[name]:.3f})" if estimate.spread else "")
+        + f" on {lower_label(name)}"
+        for name, weight in estimate.weights.items()
+    )
+    return (
+        f"{source} {first_few(weights, shown=len(estimate.weights))}. At those weights the gap is "
+        f"{gap_claim(estimate.gap, result.scale, result.exact)}."
+    )
 
 
 def _tradeoff_sentence(tradeoff: Tradeoff) -> str:

@@ -97,6 +97,18 @@ def range_text(low: float, high: float) -> str:
     return ends[0] if ends[0] == ends[1] else " to ".join(ends)
 
 
+def duration_text(seconds: float) -> str:
+    """A rough length of time.
+
+    >>> duration_text(4), duration_text(200), duration_text(30_000)
+    ('a few seconds', 'roughly 3 minutes', 'roughly 8 hours')
+    """
+    for unit, size in (("days", 86_400), ("hours", 3_600), ("minutes", 60)):
+        if seconds >= 2 * size:
+            return f"roughly {seconds / size:,.0f} {unit}"
+    return f"roughly {round(seconds, -1):.0f} seconds" if seconds >= 10 else "a few seconds"
+
+
 def cap_text(max_deviation: float) -> str:
     return f"±{number(100 * max_deviation)}%"
 

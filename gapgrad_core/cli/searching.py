@@ -1,0 +1,37 @@
+"""The arguments that say how hard and where to search, shared by analyze and draw."""
+
+import argparse
+import os
+from pathlib import Path
+
+from gapgrad_core.analysis.settings import EFFORTS, ENGINES, Settings
+from gapgrad_core.errors import InputError
+
+
+def add_search_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the search").add_argument
+    add("--max-deviation", type=_share, metavar="SHARE", help="make population a constraint: 0.005 or 0.5%%")
+    add("--effort", choices=EFFORTS, default=Settings.effort, help="how long to search (default: %(default)s)")
+    add("--engine", choices=ENGINES, default=Settings.engine, help="what finds the best plans (default: %(default)s)")
+    add("--seed", type=int, default=Settings.seed, metavar="N", help="the same seed gives the same answer")
+    add("--workers", type=int, metavar="N", help="threads to use (default: all cores)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def _share(text: str) -> float:
+    try:
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a share. Write it like 0.005 or 0.5%.") from None
+
+
+def check_writable(target: Path | None) -> None:
+    """Refuse a bad output path before the search, so that no work is lost."""
+    if target is None:
+        return
+    if target.is_dir():
+        raise InputError(f"'{target}' is a folder. Give --out the name of a file.")
+    if not target.parent.is_dir():
+        raise InputError(f"The folder '{target.parent}' does not exist. Create it, or give --out another path.")
+    if not os.access(target.parent, os.W_OK):
+        raise InputError(f"The folder '{target.parent}' cannot be written to. Give --out another path.")

@@ -6,8 +6,8 @@ from dataclasses import fields
 from gapgrad_core.cli.output import StageReporter, print_notes
 from gapgrad_core.control import quiet
 from gapgrad_core.districting.study import Study
-from gapgrad_core.io.options import CHOICES, Options
-from gapgrad_core.io.states import LEVELS, find_state
+from gapgrad_core.io.options import CHOICES, LEVELS, Options
+from gapgrad_core.io.states import find_state
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:

@@ -18,6 +18,7 @@ from gapgrad_core.control import checkpoint
 from gapgrad_core.errors import InputError, first_few
 from gapgrad_core.io import limits
 from gapgrad_core.io.files import InputFile, checked_encoding, decode, windows_encoding_note
+from gapgrad_core.io.graphs import Network, read_graph
 from gapgrad_core.io.notes import Notes
 from gapgrad_core.io.tables import Table, read_delimited, read_workbook, table_of_records
 
@@ -32,7 +33,11 @@ class Layer:
     """One for each row; None where a row has no shape."""
     crs: pyproj.CRS | None = None
     document: dict[str, Any] | None = None
-    """JSON that is not GeoJSON: a graph or a plan."""
+    """JSON that is neither GeoJSON nor a graph."""
+    network: Network | None = None
+
+    def take(self, rows: list[int]) -> "Layer":
+        return Layer(self.table.take(rows), None if self.shapes is None else self.shapes[rows], self.crs)
 
 
 def read_layer(file: InputFile, encoding: str | None, notes: Notes) -> Layer:
@@ -166,6 +171,9 @@ def _read_json(name: str, text: str) -> Layer:
         raise InputError(f"{name} holds a single shape. Give a FeatureCollection with one for each unit or district.")
     if document.get("type") == "Topology" or "geometryType" in document:
         raise InputError(f"{name} is TopoJSON or Esri JSON, which GapGrad does not read. Convert it to GeoJSON.")
+    if "nodes" in document:
+        table, network = read_graph(name, document)
+        return Layer(table, network=network)
     if not isinstance(document.get("features"), list):
         return Layer(Table(name, {}, 0), document=document)
     features = [feature for feature in document["features"] if isinstance(feature, dict)]

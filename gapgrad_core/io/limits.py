@@ -9,6 +9,7 @@ UNITS = 200_000
 TABLE_ROWS = 2_000_000
 """Above the number of census blocks in any state."""
 DISTRICTS = 1_000
+ISLANDS = 1_000
 
 
 def megabytes(size: int) -> str:
@@ -28,4 +29,12 @@ def check_unzipped(size: int, file_name: str) -> None:
         raise InputError(
             f"{file_name} unzips to {megabytes(size)}, and the limit is {megabytes(UNZIPPED_BYTES)}. "
             "Cut it down to one state, or simplify its shapes."
+        )
+
+
+def check_districts(count: int, plan_name: str) -> None:
+    if count > DISTRICTS:
+        raise InputError(
+            f"{plan_name} has {count:,} districts, and the limit is {DISTRICTS:,}. "
+            "Check that --plan or --district names the column of districts."
         )

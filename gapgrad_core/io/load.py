@@ -1,22 +1,12 @@
 """The one way in: a state's name, or the user's files, become a Study."""
 
-import hashlib
 import os
 from collections.abc import Sequence
 
-import geopandas
-import numpy as np
-import pandas as pd
-import shapely
-
 from gapgrad_core.control import Progress, quiet
-from gapgrad_core.districting.graph import METRES_PER_MILE, UnitGraph
-from gapgrad_core.districting.plan import numbered_plan
-from gapgrad_core.districting.study import Election, Source, Study
-from gapgrad_core.errors import InputError
-from gapgrad_core.io.borders import shared_borders
+from gapgrad_core.districting.study import Study
+from gapgrad_core.io.assemble import assemble
 from gapgrad_core.io.options import FilePath, Options
-from gapgrad_core.io.states import find_state
 
 
 def load(
@@ -99,57 +89,4 @@ def load(
         encoding=encoding,
         decimal=decimal,
     )
-    return _load(options, progress)
-
-
-def _load(options: Options, progress: Progress) -> Study:
-    state = find_state(options.state or "")
-    state.check_districts(options.plan)
-    bundle = state.bundle
-    if bundle is None or not state.uses_bundle(options.level):
-        raise InputError("Only the bundled counties can be loaded. Choose IA or WV.")
-    frame = geopandas.read_file(bundle.units.path)
-    for file in bundle.tables:
-        frame = frame.merge(pd.read_csv(file.path, dtype={"GEOID": str}), validate="1:1")
-    west, south, east, north = frame.total_bounds
-    centre = f"+lat_0={(south + north) / 2:.0f} +lon_0={(west + east) / 2:.0f}"
-    shapes = frame.geometry.to_crs(f"+proj=laea {centre} +datum=NAD83 +units=m")
-    borders = shared_borders(shapes.to_numpy())
-    elections = {
-        column[:-4].replace("_", "-"): Election(
-            frame[column].to_numpy(float), frame[column[:-3] + "rep"].to_numpy(float)
-        )
-        for column in frame.columns
-        if column.endswith("_dem")
-    }
-    election = options.election or bundle.election
-    if election not in elections:
-        raise InputError(f"There is no election '{election}'. Choose from: {', '.join(elections)}.")
-    if options.plan not in (None, *bundle.plans):
-        raise InputError(f"There is no plan '{options.plan}'. Choose from: {', '.join(bundle.plans)}.")
-    graph = UnitGraph(
-        ids=tuple(frame["GEOID"]),
-        names=tuple(frame["NAME"]),
-        population=np.array(frame["population"], float),
-        edges=borders.edges,
-        dem=np.array(elections[election].dem),
-        rep=np.array(elections[election].rep),
-        border=borders.length / METRES_PER_MILE,
-        outer_border=borders.outer / METRES_PER_MILE,
-        area=shapes.area.to_numpy() / METRES_PER_MILE**2,
-        centroid=shapely.get_coordinates(shapes.centroid) / METRES_PER_MILE,
-    )
-    return Study(
-        name=state.name,
-        graph=graph,
-        plan=numbered_plan(options.plan, frame[options.plan].to_numpy() - 1) if options.plan else None,
-        level=bundle.level,
-        shapes=shapes,
-        election=election,
-        elections=elections,
-        sources=tuple(
-            Source(file.role, file.path.name, hashlib.sha256(file.path.read_bytes()).hexdigest(), file.credit)
-            for file in (bundle.units, *bundle.tables)
-        ),
-        arguments=options.arguments(),
-    )
+    return assemble(options, progress)

@@ -27,3 +27,11 @@ def holding(units: int, people: float, noun: str = "unit") -> str:
     '13 precincts holding 680,431 people'
     """
     return f"{counted(units, noun)} holding {counted(people, 'person', 'people')}"
+
+
+def described(unit: str, name: str) -> str:
+    """
+    >>> described("19153", "Polk"), described("7", "7")
+    ('Polk (19153)', '7')
+    """
+    return unit if name == unit else f"{name} ({unit})"

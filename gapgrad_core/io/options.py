@@ -11,7 +11,10 @@ FilePath: TypeAlias = str | os.PathLike[str]
 NONE = "none"
 """As an election, a name column or a county column: do without one."""
 
+LEVELS = ("county", "precinct")
+
 CHOICES = {
+    "level": LEVELS,
     "missing_votes": ("refuse", "zero"),
     "unassigned": ("refuse", "nearest"),
     "decimal": ("point", "comma"),

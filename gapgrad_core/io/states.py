@@ -9,8 +9,9 @@ from pathlib import Path
 from gapgrad_core import paths
 from gapgrad_core.errors import InputError
 from gapgrad_core.io.downloads import Download, plan_download, precinct_download
+from gapgrad_core.io.elections import USUAL_ELECTION
+from gapgrad_core.io.options import LEVELS
 
-LEVELS = ("county", "precinct")
 SIMULATED_STATES = 8
 PLANTED_PLAN = "planted"
 
@@ -31,10 +32,10 @@ class PlanInfo:
 
 
 @dataclass(frozen=True)
-class BundledFile:
+class DataFile:
     path: Path
     role: str
-    credit: str
+    credit: str = ""
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,8 @@ class Bundle:
 
     level: str
     election: str | None
-    units: BundledFile
-    tables: tuple[BundledFile, ...]
+    units: DataFile
+    tables: tuple[DataFile, ...]
     plans: dict[str, str]
 
 
@@ -93,6 +94,33 @@ class StateInfo:
         named = self.plan_named(plan)
         wanted = [None if self.uses_bundle(level) else self.precincts, named.download if named else None]
         return [download for download in wanted if download is not None]
+
+    @property
+    def election(self) -> str:
+        return (self.bundle and self.bundle.election) or USUAL_ELECTION
+
+    def data_files(self, level: str | None) -> list[DataFile]:
+        """The units, then their tables."""
+        if self.bundle is not None and self.uses_bundle(level):
+            return [self.bundle.units, *self.bundle.tables]
+        assert self.precincts is not None
+        return [DataFile(self.precincts.path, "shapes, population and votes", self.precincts.credit)]
+
+    def plan_file(self, plan: PlanInfo, level: str | None) -> DataFile | None:
+        """The file with this plan, unless it is among `data_files`."""
+        if plan.download is not None:
+            return DataFile(plan.download.path, "plan", plan.download.credit)
+        if self.bundle is None or self.uses_bundle(level):
+            return None
+        return next((table for table in self.bundle.tables if table.role == "plan"), None)
+
+    def check_plan(self, plan: str | None, tables: tuple[str, ...]) -> None:
+        """Refuse a mistyped plan before anything is downloaded. With the user's tables, it may be a column."""
+        if plan is not None and not (self.plan_named(plan) or tables or Path(plan).exists()):
+            raise InputError(
+                f"{self.name} has no plan '{plan}', and there is no such file. Give a plan file, or one of: "
+                f"{', '.join(known.name for known in self.plans)}."
+            )
 
     def check_districts(self, plan: object) -> None:
         """Refuse a state with one district, unless the plan is the user's own."""
@@ -162,8 +190,8 @@ def _real_state(row: dict[str, str], bundle: Bundle | None) -> StateInfo:
 
 
 def _read_manifest(path: Path) -> tuple[str, Bundle]:
-    def described(entry: dict[str, str]) -> BundledFile:
-        return BundledFile(path.parent / entry["file"], entry["role"], entry["credit"])
+    def described(entry: dict[str, str]) -> DataFile:
+        return DataFile(path.parent / entry["file"], entry["role"], entry["credit"])
 
     try:
         manifest = tomllib.loads(path.read_text(encoding="utf-8"))

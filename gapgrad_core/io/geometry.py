@@ -1,0 +1,128 @@
+"""Shapes as they come, repaired into valid polygons that fit together, and measured."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyproj
+import shapely
+
+from gapgrad_core.control import checkpoint
+from gapgrad_core.errors import InputError, first_few
+from gapgrad_core.io.borders import Borders, shared_borders
+from gapgrad_core.io.notes import Notes, counted
+from gapgrad_core.io.projection import Placed, local_plane, project
+
+_POLYGONAL = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
+
+# A gap is a flaw if it is narrower than this share of a typical unit's width, and than this many metres.
+_GAP_SHARE, _GAP_METRES = 0.01, 100.0
+# Vertices are snapped over these shares of that width, the next being tried only while long cracks remain.
+_SNAP_SHARES = (0.001, 0.03, 0.3)
+_CRACK_SHARE = 0.001
+_NOTABLE_LOSS, _FATAL_OVERLAP = 0.05, 0.1
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """Valid shapes without overlaps, in metres unless the coordinate system is unknown."""
+
+    shapes: np.ndarray
+    plane: pyproj.CRS | None
+    borders: Borders
+
+
+def polygons_only(shapes: np.ndarray) -> np.ndarray:
+    """Flat polygons, with None for a row that has nothing with an area."""
+    flat = shapely.force_2d(shapes)
+    for row in np.flatnonzero(shapely.get_type_id(flat) == shapely.GeometryType.GEOMETRYCOLLECTION):
+        parts = shapely.get_parts(shapely.get_parts(flat[row]))
+        flat[row] = shapely.MultiPolygon(list(parts[np.isin(shapely.get_type_id(parts), _POLYGONAL)]))
+    flat[~np.isin(shapely.get_type_id(flat), _POLYGONAL)] = None
+    with np.errstate(invalid="ignore"):
+        flat[~np.isfinite(shapely.length(flat))] = None
+    # A bow tie's two halves can cancel to an area of zero, so it is the repaired shape that counts.
+    doubtful = np.flatnonzero(shapely.area(flat) == 0)
+    flat[doubtful[shapely.area(made_valid(flat[doubtful])[0]) == 0]] = None
+    return flat
+
+
+def made_valid(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Valid polygons, and which of them were not."""
+    invalid = ~shapely.is_valid(shapes)
+    repaired = shapes.copy()
+    repaired[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
+    return repaired, invalid
+
+
+def coverage_of(source: Placed, ids: Sequence[str], file_name: str, notes: Notes) -> Coverage:
+    """Repair first and project afterwards: a projection bends a long edge away from a vertex that lay on it."""
+    valid, invalid = made_valid(source.shapes)
+    width = float(np.median(np.sqrt(shapely.area(valid))))
+    gap = min(_GAP_SHARE * width, _GAP_METRES / (source.metres_per_unit or _GAP_METRES / width))
+    fitted = _fitted(valid, gap)
+    plane = local_plane(source)
+    shapes, bent = made_valid(project(Placed(fitted, source.crs), plane))
+    if bent.any():
+        shapes = shapely.coverage_clean(shapes, snapping_distance=0, merge_strategy="min_area")
+    if len(repaired := np.flatnonzero(invalid | bent)):
+        notes.repairs.append(
+            f"Repaired {counted(len(repaired), 'invalid shape')} in {file_name}, such as outlines that cross "
+            f"themselves: {first_few(ids[unit] for unit in repaired)}."
+        )
+    borders = shared_borders(shapes)
+    if fitted is not valid:
+        _check_overlaps(valid, fitted, ids, file_name, notes)
+        borders = _without_false_corners(borders, shared_borders(valid), gap * (source.metres_per_unit or 1))
+        _note_fitting(valid, fitted, len(borders.edges), file_name, notes)
+    return Coverage(shapes, plane, borders)
+
+
+def _fitted(shapes: np.ndarray, gap: float) -> np.ndarray:
+    """The same array if the shapes already fit together; otherwise with overlaps and narrow gaps given to one side."""
+    if not _crack_length(shapes, gap):
+        return shapes
+    for share in _SNAP_SHARES:
+        checkpoint()
+        fitted = shapely.coverage_clean(shapes, gap_width=gap, snapping_distance=share * gap, merge_strategy="min_area")
+        if _crack_length(fitted, gap * _SNAP_SHARES[-1]) <= _CRACK_SHARE * shapely.length(fitted).sum():
+            break
+    return fitted
+
+
+def _crack_length(shapes: np.ndarray, gap: float) -> float:
+    return float(shapely.length(shapely.coverage_invalid_edges(shapes, gap_width=gap)).sum())
+
+
+def _check_overlaps(before: np.ndarray, after: np.ndarray, ids: Sequence[str], file_name: str, notes: Notes) -> None:
+    area = shapely.area(before)
+    lost = area - shapely.area(after)
+    worst = [ids[unit] for unit in np.argsort(-lost / area, kind="stable") if lost[unit] > _NOTABLE_LOSS * area[unit]]
+    if shapely.is_empty(after).any() or lost.sum() > _FATAL_OVERLAP * area.sum():
+        raise InputError(
+            f"Shapes in {file_name} lie on top of others: {first_few(worst)}. Each place must be in one unit only. "
+            "Remove repeated shapes, and any outline of a county or of the whole state."
+        )
+    if worst:
+        notes.warnings.append(
+            f"{counted(len(worst), 'shape')} in {file_name} lost more than {_NOTABLE_LOSS:.0%} of their area to "
+            f"smaller shapes that overlap them: {first_few(worst)}. Their people and votes are unchanged."
+        )
+
+
+def _without_false_corners(borders: Borders, exact: Borders, shortest: float) -> Borders:
+    """Closing a gap at a corner can leave a tiny border between units that only meet there."""
+    base = len(borders.outer)
+    keep = (borders.length > shortest) | np.isin(borders.edges @ (base, 1), exact.edges @ (base, 1))
+    return Borders(borders.edges[keep], borders.length[keep], borders.outer)
+
+
+def _note_fitting(before: np.ndarray, after: np.ndarray, edges: int, file_name: str, notes: Notes) -> None:
+    area = shapely.area(before)
+    moved = np.abs(shapely.area(after) - area)
+    if changed := int((moved > 1e-9 * area).sum()):
+        notes.repairs.append(
+            f"Closed narrow gaps and removed overlaps between the shapes of {file_name}. This changed "
+            f"{counted(changed, 'shape')}, the most affected by {(moved / area).max():.2%} of its area, and leaves "
+            f"{counted(edges, 'pair')} of neighbours."
+        )

@@ -1,5 +1,6 @@
 """Rerun an analysis under other reasonable choices, and see which conclusions survive."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -27,6 +28,8 @@ COMPACTNESS = ("perimeter", "median_distance", "cut_edges")
 SWING = 0.05
 OTHER_SEEDS = 3
 OTHER_ELECTIONS = 6
+
+_OTHER_VOTES = ("election", "swing")
 
 
 @dataclass(frozen=True)
@@ -106,7 +109,7 @@ def run_sensitivity(result: Result, runner: Runner, progress: Progress = quiet) 
     return Sensitivity(
         main=main,
         variations=tuple(variations),
-        conclusions=conclusions_of(main, variations),
+        conclusions=conclusions_of(main, variations, _weighs_votes(result.settings)),
         knife_edges=knife_edges(*votes, plan.labels) if votes else (),
         skipped=tuple(skipped),
         warnings=tuple(warning for warning in warnings if warning),
@@ -182,7 +185,7 @@ def _tolerance_changes(study: Study, settings: Settings, skipped: list[str]) -> 
     usual = max(settings.max_deviation or USUAL_CAP, own)
     # A cap that the plan itself breaks would test nothing about it.
     for cap in dict.fromkeys((max(usual / 5, own), usual, 2 * usual)):
-        if cap != settings.max_deviation:
+        if settings.max_deviation is None or not math.isclose(cap, settings.max_deviation):
             capped = replace(settings, objectives=objectives, max_deviation=cap)
             yield _Change("tolerance", f"a population cap of ±{100 * cap:.3g}%", study, capped)
 
@@ -191,12 +194,16 @@ def _rerun(result: Result, change: _Change, runner: Runner) -> Result:
     from gapgrad_core.analysis.examine import examine  # Reading a saved study must not load the search.
 
     problem = problem_of(change.study, change.settings)
-    if change.family in ("election", "swing") and not any(OBJECTIVES[name].uses_votes for name in problem.objectives):
+    if change.family in _OTHER_VOTES and not _weighs_votes(change.settings):
         return replace(result, study=change.study)
     # Another seed must owe nothing to this one, and the paper's preset admits coarse plans only.
     from_scratch = change.family == "seed" or change.settings.preset is not None
     starts = [] if from_scratch else [plan for plan in result.candidates.assignments if problem.admits(plan)]
     return examine(change.study, change.settings, runner, quiet, starts)
+
+
+def _weighs_votes(settings: Settings) -> bool:
+    return any(OBJECTIVES[name].uses_votes for name in settings.objectives or ())
 
 
 def _variation(family: str, label: str, result: Result, fit: Fit) -> Variation:
@@ -228,7 +235,7 @@ def leading_objective(ranges: dict[str, tuple[float, float]]) -> str | None:
     return None
 
 
-def conclusions_of(main: Variation, variations: Sequence[Variation]) -> tuple[Conclusion, ...]:
+def conclusions_of(main: Variation, variations: Sequence[Variation], weighs_votes: bool) -> tuple[Conclusion, ...]:
     """Judge each finding by the variations that could change it. A verdict of None leaves it unsettled."""
 
     def still_beaten(other: Variation) -> bool | None:
@@ -243,14 +250,14 @@ def conclusions_of(main: Variation, variations: Sequence[Variation]) -> tuple[Co
     def same_seats(other: Variation) -> bool:
         return (other.dem_seats, other.rep_seats) == (main.dem_seats, main.rep_seats)
 
-    other_votes = [each for each in variations if each.family in ("election", "swing")]
+    other_votes = [each for each in variations if each.family in _OTHER_VOTES]
+    # Other votes cannot confirm an analysis that never looks at votes.
+    bearing = [each for each in variations if weighs_votes or each.family not in _OTHER_VOTES]
     weighing_leader = [
-        each
-        for each in variations
-        if len(each.weights) > 1 and _criterion(main.leading) in map(_criterion, each.weights)
+        each for each in bearing if len(each.weights) > 1 and _criterion(main.leading) in map(_criterion, each.weights)
     ]
     conclusions = (
-        _judged("beaten", [each for each in variations if each.family != "scale"], still_beaten),
+        _judged("beaten", [each for each in bearing if each.family != "scale"], still_beaten),
         _judged("leading", weighing_leader, still_leads),
         _judged("favoured", other_votes, still_favours),
         _judged("seats", other_votes, same_seats),

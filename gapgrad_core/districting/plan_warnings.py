@@ -1,7 +1,7 @@
 """Warnings about a plan that both the scorecard and the analysis give."""
 
 from gapgrad_core.districting.graph import UnitGraph
-from gapgrad_core.districting.partisan import KnifeEdge, gap_in_words
+from gapgrad_core.districting.partisan import KnifeEdge, favoured_party, gap_in_words
 from gapgrad_core.districting.plan import Plan, pieces
 from gapgrad_core.errors import first_few
 
@@ -35,8 +35,10 @@ def knife_edge_warning(edge: KnifeEdge) -> str:
     """Say how far the efficiency gap rests on one close district."""
     if edge.winner is None:
         return f"District {edge.district} is tied, so it adds nothing to the efficiency gap. One vote would decide it."
+    decides = favoured_party(edge.efficiency_gap) != favoured_party(edge.efficiency_gap_if_lost)
     return (
         f"{edge.winner} win district {edge.district} with {edge.share:.1%} of the two-party vote, a margin of "
         f"{edge.margin:,.0f}. Had they lost it by as much, the efficiency gap would be "
-        f"{gap_in_words(edge.efficiency_gap_if_lost)} instead of {gap_in_words(edge.efficiency_gap)}."
+        f"{gap_in_words(edge.efficiency_gap_if_lost)} instead of {gap_in_words(edge.efficiency_gap)}"
+        f"{', so which party it favours rests on this district' if decides else ''}."
     )

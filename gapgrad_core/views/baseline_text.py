@@ -4,6 +4,7 @@ Everything returned is plain text, and may hold the user's own names: escape it 
 """
 
 import json
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from gapgrad_core.districting.partisan import favoured_party, gap_in_words
 from gapgrad_core.districting.plan_warnings import knife_edge_warning
 from gapgrad_core.errors import first_few
 from gapgrad_core.paths import DATA
+from gapgrad_core.views.words import cap_text, gap_claim, gap_text, weight_text
 
 ERROR_RATES = DATA / "error_rates.json"
 """Written by `python -m benchmarks.error_rates`."""
@@ -30,10 +32,17 @@ class Table(NamedTuple):
 def count_in_words(count: int, plans: int) -> str:
     """A count with its share.
 
-    >>> count_in_words(7, 200)
-    '7 of 200 (3.5%)'
+    >>> count_in_words(7, 200), count_in_words(1, 5000)
+    ('7 of 200 (3.5%)', '1 of 5,000 (0.02%)')
     """
-    return f"{count:,} of {plans:,} ({count / plans:.1%})"
+    return f"{count:,} of {plans:,} ({_share(count, plans)})"
+
+
+def _share(count: int, plans: int) -> str:
+    """With enough decimals that only none reads as 0% and only all as 100%."""
+    fewer = min(count, plans - count)
+    decimals = max(1, math.ceil(math.log10(plans / fewer / 100))) if fewer else 0
+    return f"{count / plans:.{decimals}%}"
 
 
 def baseline_sentences(result: Result) -> list[str]:
@@ -55,7 +64,10 @@ def baseline_verdict(baseline: Baseline) -> str:
     """Whether the plan stands out for a party. No other wording may say that it does."""
     advantage = baseline.advantage
     if advantage is None:
-        return "No objective favours a party, so the baseline makes no partisan test."
+        return (
+            "No objective in this analysis favours a party, so its baseline makes no partisan test. "
+            "That takes an analysis with 'favor_republicans' or 'favor_democrats'."
+        )
     party, grounds = advantage.party, grounds_for_singling_out(advantage, baseline.agreement)
     if grounds:
         reasons = " ".join(_ground_sentence(ground, advantage, baseline.plans) for ground in grounds)
@@ -72,9 +84,9 @@ def baseline_verdict(baseline: Baseline) -> str:
         )
     return (
         f"By GapGrad's test, this plan does not stand out in favour of {party}: "
-        f"{count_in_words(advantage.efficiency_gap.at_least, baseline.plans)} party-blind plans favour them at least "
-        f"as much. The test asks for a rank in the top {RARE:.0%} and more than the typical number of seats, "
-        "so this is no proof that the plan is neutral."
+        f"{count_in_words(advantage.efficiency_gap.at_least, baseline.plans)} party-blind plans have an efficiency gap "
+        f"at least as good for them. The test singles out only plans that rank in the top {RARE:.0%}, and it misses "
+        "some partisan plans, so this is no proof that the plan is neutral."
     )
 
 
@@ -83,7 +95,7 @@ def _ground_sentence(ground: str, advantage: Advantage, plans: int) -> str:
         return (
             f"It wins them {_seats(advantage.seats.studied)} where the median party-blind plan wins "
             f"{advantage.seats.median:g}, and {count_in_words(advantage.efficiency_gap.at_least, plans)} "
-            "party-blind plans favour them at least as much."
+            "party-blind plans have an efficiency gap at least as good for them."
         )
     assert advantage.shortfall and advantage.accounted
     return (
@@ -108,9 +120,9 @@ def partisan_weight_sentence(result: Result) -> str | None:
     if objective not in baseline.objectives:
         return f"Every plan in the baseline scores the same on {label}, so its weight tells none apart. {NOT_INTENT}"
     weight = baseline.fits[result.scale].weights[objective]
-    under = f"Under the baseline's cap of {_cap(baseline)}" if baseline.searched_again else "In the baseline"
     return (
-        f"{under}, the best fit to this plan needs a weight of {weight.studied:.3f} on {label} ({result.scale} scale); "
+        f"In the baseline, with population capped at {cap_text(baseline.max_deviation)}, the best fit to this plan "
+        f"needs a weight of {weight_text(weight.studied)} on {label} ({result.scale} scale); "
         f"{count_in_words(weight.at_least, baseline.plans)} party-blind plans get at least as much. {NOT_INTENT}"
     )
 
@@ -119,16 +131,14 @@ def _outcome_sentences(baseline: Baseline) -> list[str]:
     gap = baseline.efficiency_gap
     if gap is None or baseline.dem_seats is None or baseline.rep_seats is None:
         return []
-    seats = [
-        f"{party} win {_seats(won.studied)}, and at least as many in {count_in_words(won.at_least, baseline.plans)} "
-        "party-blind plans."
-        for party, won in (("Democrats", baseline.dem_seats), ("Republicans", baseline.rep_seats))
-    ]
+    won, plans = baseline.rep_seats, baseline.plans
     return [
-        " ".join(seats),
+        f"On these votes, Democrats win {_seats(baseline.dem_seats.studied)} and Republicans {won.studied:g}. "
+        f"Of the {plans:,} party-blind plans, {plans - won.at_least:,} give Republicans fewer seats, "
+        f"{won.at_least + won.at_most - plans:,} the same number and {plans - won.at_most:,} more.",
         f"The efficiency gap is {gap_in_words(gap.studied)}; the party-blind median is {gap_in_words(gap.median)}. "
-        f"Of those plans, {count_in_words(gap.at_least, baseline.plans)} are at least as good for Republicans, and "
-        f"{count_in_words(gap.at_most, baseline.plans)} at least as good for Democrats.",
+        f"By that measure, {count_in_words(gap.at_least, plans)} party-blind plans are at least as good for "
+        f"Republicans, and {count_in_words(gap.at_most, plans)} at least as good for Democrats.",
     ]
 
 
@@ -137,8 +147,8 @@ def _gap_sentence(baseline: Baseline, scale: str) -> str | None:
         return None
     gap = baseline.fits[scale].gap
     return (
-        f"Against the baseline's candidates this plan's gap is {_gap(gap.studied, scale)} on the {scale} scale; "
-        f"{count_in_words(gap.at_most, baseline.plans)} party-blind plans are at least as close to the best found."
+        f"Against the baseline's rivals, this plan's gap is {gap_text(gap.studied, scale, exact=False)} on the {scale} "
+        f"scale; {count_in_words(gap.at_most, baseline.plans)} party-blind plans have a gap no larger."
     )
 
 
@@ -147,13 +157,14 @@ def method_sentences(baseline: Baseline) -> list[str]:
     agreement = baseline.agreement
     drawn = (
         f"The party-blind plans were drawn by ReCom, without election data, in {agreement.chains} chains from "
-        f"independent starts, {agreement.steps_between:,} steps apart. They are contiguous and within {_cap(baseline)} "
-        "of equal population, and follow no other legal rule."
+        f"independent starts, {agreement.steps_between:,} steps apart. They are contiguous and within "
+        f"{cap_text(baseline.max_deviation)} of equal population, and follow no other legal rule. ReCom leans toward "
+        "compact districts, so the shares describe its plans and not all lawful plans."
     )
     if baseline.searched_again:
         drawn += (
-            " The sampler needs a population cap, so the studied plan was analysed again under that cap, against the "
-            "same candidates as the sample. Its weights and gap here differ from those of the main analysis."
+            " The studied plan was analysed again under that cap, against the same rivals as the sample, so its "
+            "weights and gap here can differ from those of the main analysis."
         )
     mixed = f"{agreement.distinct_plans:,} of the {baseline.plans:,} plans are distinct."
     if agreement.worst_r_hat is not None:
@@ -168,8 +179,8 @@ def baseline_table(baseline: Baseline, scale: str) -> Table:
     """Each figure of the studied plan, and where it falls among the party-blind plans."""
 
     def row(label: str, standing: Standing, show: Callable[[float], str]) -> list[str]:
-        shares = (standing.share_at_least, standing.share_at_most)
-        return [label, show(standing.studied), show(standing.median), *(f"{share:.1%}" for share in shares)]
+        shares = [_share(count, baseline.plans) for count in (standing.at_least, standing.at_most)]
+        return [label, show(standing.studied), show(standing.median), *shares]
 
     rows = []
     if baseline.dem_seats and baseline.rep_seats and baseline.efficiency_gap:
@@ -182,17 +193,18 @@ def baseline_table(baseline: Baseline, scale: str) -> Table:
         if not OBJECTIVES[name].uses_votes:
             rows.append(row(f"{OBJECTIVES[name].label}; less is better", value, "{:.4g}".format))
     if fit := baseline.fits.get(scale):
-        rows += [
-            row(f"Weight on {OBJECTIVES[name].label}", each, "{:.3f}".format) for name, each in fit.weights.items()
-        ]
-        rows.append(row(f"Gap ({scale} scale)", fit.gap, lambda gap: _gap(gap, scale)))
+        rows += [row(f"Weight on {OBJECTIVES[name].label}", each, weight_text) for name, each in fit.weights.items()]
+        rows.append(row(f"Gap found ({scale} scale)", fit.gap, lambda gap: gap_text(gap, scale, exact=False)))
     return Table(["Figure", "This plan", "Party-blind median", "With at least as much", "With at most as much"], rows)
 
 
 def sensitivity_sentences(sensitivity: Sensitivity) -> list[str]:
     """Which conclusions hold throughout, the close districts, and what was not varied."""
+    main = sensitivity.main
+    none_leads = main.leading is None and len(main.weights) > 1
     return [
-        *(conclusion_sentence(conclusion, sensitivity.main) for conclusion in sensitivity.conclusions),
+        *(conclusion_sentence(conclusion, main) for conclusion in sensitivity.conclusions),
+        *["The main analysis's weight ranges overlap, so no objective clearly has the largest weight."] * none_leads,
         *map(knife_edge_warning, sensitivity.knife_edges),
         *sensitivity.skipped,
     ]
@@ -204,15 +216,17 @@ def conclusion_sentence(conclusion: Conclusion, main: Variation) -> str:
     parts = [_finding(conclusion.topic, main)]
     if conclusion.holds_throughout:
         parts.append(f"This holds in every variation that bears on it ({total}).")
-    elif held:
+    elif held or failed:
         parts.append(f"This holds in {len(held)} of the {total} variations that bear on it.")
     if failed:
         parts.append(f"It does not hold with {first_few(failed, shown=total)}.")
     if unsettled and conclusion.topic == "beaten":
         which = first_few(unsettled, shown=total) if held or failed else f"any of the {total} variations"
-        parts.append(f"A short search found no such plan with {which}, which is weak evidence that none exists.")
+        parts.append(f"With {which}, a short search found no such plan. That does not prove that there is none.")
     elif unsettled:
         parts.append(f"With {first_few(unsettled, shown=total)}, the weights' ranges overlap and none leads.")
+    if conclusion.topic == "leading" and OBJECTIVES[str(main.leading)].is_partisan:
+        parts.append(f"Party-blind plans can get such a weight too: the baseline says how often. {NOT_INTENT}")
     return " ".join(parts)
 
 
@@ -237,9 +251,9 @@ def sensitivity_table(sensitivity: Sensitivity) -> Table:
     has_votes = sensitivity.main.efficiency_gap is not None
     rows = []
     for each in (sensitivity.main, *sensitivity.variations):
-        weights = ", ".join(f"{name} {weight:.3f}" for name, weight in each.weights.items())
+        weights = ", ".join(f"{name} {weight_text(weight)}" for name, weight in each.weights.items())
         beaten = "yes" if each.beaten else "no" if each.exact else "none found"
-        gap = _gap(each.gap, each.scale) if each.exact else f"at least {_gap(each.gap, each.scale)}"
+        gap = gap_claim(each.gap, each.scale, each.exact)
         rows.append([each.label[0].upper() + each.label[1:], weights, gap, beaten])
         if has_votes:
             rows[-1] += [f"{each.dem_seats}–{each.rep_seats}", gap_in_words(each.efficiency_gap or 0)]
@@ -270,11 +284,3 @@ def error_rate_table() -> Table:
 
 def _seats(count: float) -> str:
     return f"{count:g} seat{'' if count == 1 else 's'}"
-
-
-def _cap(baseline: Baseline) -> str:
-    return f"±{100 * baseline.max_deviation:.3g}%"
-
-
-def _gap(gap: float, scale: str) -> str:
-    return f"{gap:.2%}" if scale == "relative" else f"{gap:.3g}"

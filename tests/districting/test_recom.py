@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from gapgrad_core.districting.graph import UnitGraph
 from gapgrad_core.districting.problem import Problem
 from gapgrad_core.districting.recom import ToleranceNotMet, sample_plans
+from gapgrad_core.io.load import load
 from gapgrad_core.parallel import LocalRunner
 from tests.brute_force import all_plans, groups_of, is_contiguous, naive_value, network_of, random_graph
 
@@ -88,3 +89,25 @@ def test_a_unit_larger_than_a_district_is_named():
 def test_an_unreachable_tolerance_reports_the_closest_plan():
     with pytest.raises(ToleranceNotMet, match=r"within ±0\.50% .* closest was ±33\.33%"):
         sampled(graph_of([[0, 1], [1, 2]], [1, 1, 1]), 2, 0.005, 4)
+
+
+def test_iowas_seats_and_borders_match_gerrychain():
+    pytest.importorskip("gerrychain")
+    from benchmarks.sampler import gerrychain_steps
+
+    # GerryChain is five times quicker at this cap than at the usual one.
+    graph, cap = load("IA").graph, 0.05
+    ours = sampled(graph, 4, cap, 2000)
+    steps = gerrychain_steps(Problem(graph, 4, ("cut_edges",), cap), ours[0], steps=3000, seed=0)
+    theirs = np.array([[step.assignment[unit] for unit in range(graph.size)] for step in steps][1:])
+
+    def figures(plan):
+        seats = (np.bincount(plan, graph.rep - graph.dem) > 0).sum()
+        border = graph.border[plan[graph.edges[:, 0]] != plan[graph.edges[:, 1]]].sum()
+        return seats == 2, seats == 3, seats == 4, border, border**2
+
+    # Means of long stretches of a chain are nearly independent, though its steps are not.
+    means = [np.array(list(map(figures, plans))).reshape(20, -1, 5).mean(axis=1) for plans in (ours, theirs)]
+    error = np.sqrt(sum(each.var(axis=0, ddof=1) / len(each) for each in means))
+    assert (error[:4] < [0.03, 0.03, 0.02, 0.01 * means[0][:, 3].mean()]).all(), "too noisy to show a difference"
+    assert (np.abs(means[0].mean(axis=0) - means[1].mean(axis=0)) < 3 * error).all()

@@ -1,0 +1,112 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from gapgrad_core import Settings, analyze, load
+from gapgrad_core.analysis import examine
+from gapgrad_core.analysis.sensitivity import FAMILIES, leading_objective, run_sensitivity
+from gapgrad_core.analysis.weigh import weigh
+from gapgrad_core.districting.front import Front
+from gapgrad_core.districting.plan import numbered_plan
+from gapgrad_core.districting.study import Election, Study
+from gapgrad_core.parallel import LocalRunner
+from gapgrad_core.plain import plain
+from gapgrad_core.views.baseline_text import sensitivity_sentences, sensitivity_table
+from tests.brute_force import all_plans, gap_by_one_lp, naive_value, naive_values, random_graph
+
+DEFAULTS = ("population", "perimeter", "efficiency_gap")
+
+
+@pytest.fixture(scope="module")
+def study():
+    graph = random_graph(10, 3)
+    elections = {
+        "president-2020": Election(graph.dem, graph.rep),
+        "senate-2022": Election(*np.random.default_rng(0).uniform(1, 100, (2, 10))),
+    }
+    plan = numbered_plan("plan", all_plans(graph, 2, 0.2)[10])
+    return Study("small", graph, plan, election="president-2020", elections=elections)
+
+
+@pytest.fixture(scope="module")
+def sensitivity(study):
+    return analyze(study, Settings(sensitivity=True, workers=1)).sensitivity
+
+
+def conclusion(sensitivity, topic):
+    return next(each for each in sensitivity.conclusions if each.topic == topic)
+
+
+def test_every_variation_matches_brute_force(study, sensitivity):
+    graph, senate = study.graph, study.elections["senate-2022"]
+    own = naive_value("population", graph, study.plan.district_of)
+
+    def swing(points):
+        turnout = graph.dem + graph.rep
+        dem = np.clip(graph.dem / turnout + points / 100, 0, 1) * turnout
+        return replace(graph, dem=dem, rep=turnout - dem)
+
+    def gap(graph=graph, names=DEFAULTS, cap=None, relative=True):
+        (observed,) = naive_values(names, graph, [study.plan.district_of])
+        return gap_by_one_lp(observed, naive_values(names, graph, all_plans(graph, 2, cap)), relative)
+
+    expected = {
+        "votes from senate-2022": gap(replace(graph, dem=senate.dem, rep=senate.rep)),
+        "a 5-point swing to Democrats": gap(swing(5)),
+        "a 5-point swing to Republicans": gap(swing(-5)),
+        "compactness by median_distance": gap(names=("population", "median_distance", "efficiency_gap")),
+        "compactness by cut_edges": gap(names=("population", "cut_edges", "efficiency_gap")),
+        "raw scale": gap(relative=False),
+        **{f"a population cap of ±{100 * cap:.3g}%": gap(names=DEFAULTS[1:], cap=cap) for cap in (own, 2 * own)},
+        **dict.fromkeys(["seed 1", "seed 2", "seed 3"], gap()),
+    }
+    assert {each.label: each.gap for each in sensitivity.variations} == pytest.approx(expected, abs=1e-7)
+    assert len({round(value, 6) for value in expected.values()}) > 6
+    assert {each.family for each in sensitivity.variations} == set(FAMILIES)
+
+
+def test_two_workers_give_the_same_study(study, sensitivity):
+    assert plain(analyze(study, Settings(sensitivity=True, workers=2)).sensitivity) == plain(sensitivity)
+
+
+def test_other_votes_do_not_confirm_an_analysis_that_uses_none(study):
+    settings = Settings(objectives=DEFAULTS[:2], sensitivity=True)
+    sensitivity = analyze(study, settings).sensitivity
+    beaten, seats = conclusion(sensitivity, "beaten"), conclusion(sensitivity, "seats")
+    assert "votes from senate-2022" in seats.held + seats.failed
+    assert "votes from senate-2022" not in beaten.held + beaten.failed
+
+
+def test_what_cannot_be_varied_is_said(study):
+    bare = Study("bare", replace(study.graph, dem=None, rep=None), study.plan)
+    sensitivity = analyze(bare, Settings(objectives=("population",), sensitivity=True)).sensitivity
+    assert [sentence.split(",")[0] for sentence in sensitivity.skipped] == [
+        "Elections and swings were not varied",
+        "The compactness measure was not varied",
+        "The population tolerance was not varied",
+    ]
+    assert sensitivity_table(sensitivity).header == ["Variation", "Weights", "Gap", "Beaten"]
+
+
+def test_an_objective_leads_only_if_its_whole_range_does():
+    assert leading_objective({"a": (0.6, 0.9), "b": (0.1, 0.4)}) == "a"
+    assert leading_objective({"a": (0.4, 0.9), "b": (0.1, 0.6)}) is None
+    assert leading_objective({"a": (1.0, 1.0)}) is None
+
+
+def test_iowas_rejected_plan_rests_on_a_district_won_with_50_1_percent(monkeypatch):
+    def without_searching(study, settings, *_):
+        settings = settings.resolved(study)
+        return weigh(study, settings, Front(np.zeros((0, 99), np.int16), np.zeros((0, len(settings.objectives)))))
+
+    # These findings need no rival plans, and a dozen searches would take minutes.
+    monkeypatch.setattr(examine, "examine", without_searching)
+    sensitivity = run_sensitivity(without_searching(load("IA", plan="rejected-2021"), Settings()), LocalRunner(1))
+    text = " ".join(sensitivity_sentences(sensitivity))
+    assert "Democrats win district 3 with 50.1% of the two-party vote" in text
+    assert "16.4% for Republicans instead of 8.8% for Democrats, so which party it favours rests on" in text
+    assert "votes from president-2024" in conclusion(sensitivity, "favoured").failed
+    assert sensitivity.variations[0].efficiency_gap == pytest.approx(0.114, abs=5e-4)
+    assert any("unstable below 7 districts" in warning for warning in sensitivity.warnings)
+    assert not conclusion(sensitivity, "beaten").holds_throughout, "a search that finds nothing confirms nothing"

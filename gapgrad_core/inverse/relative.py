@@ -7,7 +7,7 @@ import numpy as np
 import pulp
 
 from gapgrad_core.arrays import Floats
-from gapgrad_core.errors import InputError
+from gapgrad_core.errors import InputError, SolverError
 from gapgrad_core.inverse.cbc import linear
 from gapgrad_core.inverse.descent import FIRST_STEP_LENGTH
 from gapgrad_core.inverse.master import Master
@@ -27,7 +27,8 @@ def solve_relative_master(gains: Floats) -> Master:
     cuts = [linear(multipliers, row) >= 1 for row in values]
     for cut in cuts:
         problem.addConstraint(cut)
-    solve_tightly(problem)
+    if not solve_tightly(problem):
+        raise SolverError("CBC cannot solve the linear program for the relative loss. Choose the method pgd-a.")
     weights = np.maximum([variable.varValue for variable in multipliers], 0.0)
     weights /= weights.sum()
     return Master(weights, float(np.max(gains @ weights)), np.flatnonzero([cut.pi > 0 for cut in cuts]))
@@ -62,4 +63,4 @@ def _relative_values(gains: Floats) -> Floats:
             "The relative loss is undefined here: a solution has an objective below zero, or all of them zero. "
             "Choose a method for the absolute gap, such as pgd-a."
         )
-    return np.maximum(values, 0.0)
+    return np.where(values > 1e-12, values, 0.0)

@@ -1,7 +1,7 @@
 """Linear programs over the weights, many to one launch of CBC, with rows added only as they are needed."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ _ROUGH_RATES = np.geomspace(2, 0.01, 50)
 # Beyond this, CBC takes longer for each program.
 _PROGRAMS_A_LAUNCH = 250
 _ROUNDING = 1e-12
+_ACCURACY = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,18 +37,29 @@ class Vertex(NamedTuple):
     """The rows with a dual value above zero. The program has the same optimum with these alone."""
 
 
+class _Form(NamedTuple):
+    """One way to state a program to CBC."""
+
+    unit_of: Callable[[Floats], float]
+    """The unit for the gap, given the columns' sizes. A gap above zero is no larger than the smallest."""
+    levels_columns: bool
+    """Whether each weight is rescaled so that all columns are the same size."""
+
+
+_FORMS = (_Form(min, levels_columns=False), _Form(min, levels_columns=True), _Form(max, levels_columns=False))
+
+
 def solve_programs(programs: Sequence[Program]) -> list[Vertex]:
     """The optimum of each program."""
     rows = {index: _first_rows(program.gains) for index, program in enumerate(programs)}
     vertices: dict[int, Vertex] = {}
     while rows:
-        problem = pulp.LpProblem("weights")
-        waiting = islice(rows.items(), _PROGRAMS_A_LAUNCH)
-        blocks = {index: _Block(problem, f"b{index}", programs[index], chosen) for index, chosen in waiting}
-        problem.setObjective(pulp.lpSum(block.objective for block in blocks.values()))
-        solve_tightly(problem)
-        for index, block in blocks.items():
-            vertices[index] = block.vertex()
+        waiting = {
+            index: replace(programs[index], gains=programs[index].gains[chosen])
+            for index, chosen in islice(rows.items(), _PROGRAMS_A_LAUNCH)
+        }
+        for index, vertex in _checked_optima(waiting).items():
+            vertices[index] = Vertex(vertex.weights, rows[index][vertex.binding])
             broken = _broken_rows(programs[index], rows[index], vertices[index].weights)
             if len(broken):
                 rows[index] = np.union1d(rows[index], broken)
@@ -56,14 +68,48 @@ def solve_programs(programs: Sequence[Program]) -> list[Vertex]:
     return [vertices[index] for index in range(len(programs))]
 
 
-def solve_tightly(problem: pulp.LpProblem) -> None:
-    """Solve a linear program that is known to have an optimum."""
-    outcome = solve_with_cbc(problem, options=_TIGHT)
-    if outcome is not Outcome.OPTIMAL:
-        raise SolverError(
-            f"CBC calls the linear program for the weights {outcome.value}. "
-            "Use the relative scale, or bring the objectives closer in size."
-        )
+def solve_tightly(problem: pulp.LpProblem) -> bool:
+    """Solve a linear program that is known to have an optimum, and say whether CBC found it."""
+    return solve_with_cbc(problem, options=_TIGHT) is Outcome.OPTIMAL
+
+
+def _checked_optima(programs: dict[int, Program]) -> dict[int, Vertex]:
+    """Columns of very different sizes can mislead CBC, so a program that fails its check is tried in another form."""
+    optima: dict[int, Vertex] = {}
+    for form in _FORMS:
+        optima |= _launch({index: program for index, program in programs.items() if index not in optima}, form)
+        if len(optima) == len(programs):
+            return optima
+    raise SolverError(
+        "CBC cannot solve the linear program for the weights accurately. "
+        "Use the relative scale, or bring the objectives closer in size."
+    )
+
+
+def _launch(programs: dict[int, Program], form: _Form) -> dict[int, Vertex]:
+    """The optima that their dual values confirm."""
+    problem = pulp.LpProblem("weights")
+    blocks = {index: _Block(problem, f"b{index}", program, form) for index, program in programs.items()}
+    problem.setObjective(pulp.lpSum(block.objective for block in blocks.values()))
+    if not solve_tightly(problem):
+        return {}
+    answers = {index: block.weights_and_duals() for index, block in blocks.items()}
+    return {
+        index: Vertex(weights, np.flatnonzero(duals))
+        for index, (weights, duals) in answers.items()
+        if _is_optimum(programs[index], weights, duals)
+    }
+
+
+def _is_optimum(program: Program, weights: Weights, duals: Floats) -> bool:
+    """The duals mix the rows into one, whose least entry is a bound that no weights can pass."""
+    sizes = _column_sizes(program.gains)
+    gap, mixed = np.max(program.gains @ weights), duals @ program.gains
+    allowance = _ACCURACY * duals.sum() * (sizes + sizes @ weights)
+    if program.cost is None:
+        return bool(duals.any() and (mixed + allowance >= duals.sum() * gap).all())
+    bound = np.min(program.cost + mixed - duals.sum() * program.ceiling + allowance)
+    return bool(gap <= program.ceiling + _ACCURACY * sizes @ weights and program.cost @ weights <= bound + _ACCURACY)
 
 
 def _column_sizes(gains: Floats) -> Floats:
@@ -98,23 +144,23 @@ def _broken_rows(program: Program, rows: Integers, weights: Weights) -> Integers
 class _Block:
     """One program's variables and constraints inside a larger problem."""
 
-    def __init__(self, problem: pulp.LpProblem, name: str, program: Program, rows: Integers) -> None:
-        gains = program.gains[rows]
-        # A gap above zero is no larger than the smallest column, so that is the unit in which to measure it.
-        unit = float(_column_sizes(gains).min())
-        self._rows = rows
-        self._weights = [problem.add_variable(f"{name}_w{column}", 0) for column in range(gains.shape[1])]
+    def __init__(self, problem: pulp.LpProblem, name: str, program: Program, form: _Form) -> None:
+        sizes = _column_sizes(program.gains)
+        self._unit = form.unit_of(sizes)
+        self._factors = self._unit / sizes if form.levels_columns else np.ones_like(sizes)
+        # A gain that is only rounding upsets CBC's scaling, and CBC then calls the program unbounded.
+        rows = np.where(np.abs(program.gains) > _ROUNDING * sizes, program.gains, 0.0) * self._factors / self._unit
+        self._variables = [problem.add_variable(f"{name}_w{column}", 0) for column in range(len(sizes))]
         if program.cost is None:
             gap = problem.add_variable(f"{name}_gap")
             self.objective = pulp.LpAffineExpression(gap)
-            self._cuts = [linear([*self._weights, gap], np.append(row, -1)) <= 0 for row in gains / unit]
+            self._cuts = [linear([*self._variables, gap], np.append(row, -1)) <= 0 for row in rows]
         else:
-            self.objective = linear(self._weights, program.cost)
-            self._cuts = [linear(self._weights, row) <= program.ceiling / unit for row in gains / unit]
-        for constraint in (pulp.lpSum(self._weights) == 1, *self._cuts):
+            self.objective = linear(self._variables, program.cost * self._factors)
+            self._cuts = [linear(self._variables, row) <= program.ceiling / self._unit for row in rows]
+        for constraint in (linear(self._variables, self._factors) == 1, *self._cuts):
             problem.addConstraint(constraint)
 
-    def vertex(self) -> Vertex:
-        weights = np.maximum([variable.varValue for variable in self._weights], 0.0)
-        duals = -np.array([cut.pi for cut in self._cuts])
-        return Vertex(weights / weights.sum(), self._rows[duals > 0])
+    def weights_and_duals(self) -> tuple[Weights, Floats]:
+        weights = np.maximum([variable.varValue for variable in self._variables], 0.0) * self._factors
+        return weights / weights.sum(), np.maximum([-cut.pi for cut in self._cuts], 0.0) / self._unit

@@ -8,7 +8,7 @@ from gapgrad_core.arrays import Floats
 from gapgrad_core.runs.kinds import Node
 from gapgrad_core.runs.recheck.answer import Answer
 from gapgrad_core.runs.recheck.faults import ROUNDING, Faults, differs, not_weights
-from gapgrad_core.runs.recheck.recount import TIED, Recount, outcome, signed_gap
+from gapgrad_core.runs.recheck.recount import FROM_SIGNED_GAP, TIED, Recount, outcome, signed_gap
 
 _COMPACTNESS = ("perimeter", "median_distance", "cut_edges")
 _SWING = re.compile(r"a (\d+)-point swing to (Democrats|Republicans)")
@@ -29,8 +29,11 @@ def sensitivity_faults(answer: Answer) -> Faults:
             yield from _own_faults(answer, variation, whose)
     stated = {each.topic: (each.held, each.failed, each.unsettled) for each in sensitivity.conclusions}
     yield from differs("The number of conclusions", len(sensitivity.conclusions), len(stated))
+    weighs_votes = not FROM_SIGNED_GAP.keys().isdisjoint(answer.names)
     for topic in ("beaten", "leading", "favoured", "seats"):
-        verdicts = [(each.label, _verdict(topic, sensitivity.main, each)) for each in sensitivity.variations]
+        verdicts = [
+            (each.label, _verdict(topic, sensitivity.main, each, weighs_votes)) for each in sensitivity.variations
+        ]
         for kind, labels in zip(("held", "failed", "unsettled"), stated.get(topic, ((), (), ())), strict=True):
             found = [label for label, verdict in verdicts if verdict == kind]
             yield from differs(f"The list of variations in which '{topic}' {kind}", list(labels), found)
@@ -91,10 +94,12 @@ def _side(variation: Node) -> int:
     return (gap > ROUNDING) - (gap < -ROUNDING)
 
 
-def _verdict(topic: str, main: Node, other: Node) -> str | None:
+def _verdict(topic: str, main: Node, other: Node, weighs_votes: bool) -> str | None:
     """None if the variation has no bearing on the topic."""
     changes_votes = other.family in ("election", "swing")
     match topic:
+        case "beaten" | "leading" if changes_votes and not weighs_votes:
+            return None
         case "beaten" if other.family != "scale":
             is_settled, holds = other.beaten or other.exact, other.beaten == main.beaten
         case "leading" if len(other.weights) > 1 and _criterion(main.leading) in map(_criterion, other.weights):

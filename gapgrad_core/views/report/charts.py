@@ -1,0 +1,125 @@
+"""A report's charts. Each differs by marker as well as by colour, so that it survives a photocopier."""
+
+from itertools import combinations
+from textwrap import fill
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from gapgrad_core.analysis.baseline import Baseline, Standing
+from gapgrad_core.analysis.result import Result
+from gapgrad_core.districting.objectives import OBJECTIVES
+from gapgrad_core.views.report.canvas import POINTS, panels, png_of
+from gapgrad_core.views.style import BETTER, INK, NEUTRAL, STUDIED
+from gapgrad_core.views.words import natural_value, number
+
+_MOST_PAIRS = 6
+_MOST_BINS = 25
+
+
+def weights_chart(result: Result) -> bytes:
+    figure, axes = panels(2, 2, 0.75 + 0.28 * len(result.objectives))
+    rows = -np.arange(len(result.objectives))
+    for each, fit in zip(axes, (result.fit, result.other_fit), strict=True):
+        low, high = np.array(list(fit.ranges.values())).T
+        each.barh(rows, high - low, left=low, height=0.4, color=BETTER, alpha=0.5)
+        each.plot(list(fit.weights.values()), rows, "o", color=INK, markersize=4)
+        each.set(xlim=(-0.03, 1.03), ylim=(rows[-1] - 0.6, 0.6))
+        each.set_yticks(rows, [OBJECTIVES[name].label if each is axes[0] else "" for name in result.objectives])
+        each.set_xlabel(f"Weight on the {fit.scale} scale", fontsize=POINTS)
+        each.grid(axis="x", linewidth=0.3)
+    return png_of(figure)
+
+
+def rivals_chart(result: Result) -> bytes:
+    """The plans kept, on each pair of objectives, in natural units."""
+    names = list(result.values)
+    pairs = list(combinations(range(len(names)), 2))[:_MOST_PAIRS]
+    figure, axes = panels(len(pairs), min(len(pairs), 3), 2.6)
+
+    def natural(values: object) -> np.ndarray:
+        rows = np.reshape(np.array(values, float), (-1, len(names)))
+        return np.column_stack([natural_value(name, rows[:, at], result.problem) for at, name in enumerate(names)])  # type: ignore[arg-type]
+
+    witnesses = [list(each.values.values()) for each in result.witnesses if not each.is_studied_plan]
+    layers = (
+        ("Other plans kept", natural(result.candidates.values), {"color": NEUTRAL, "s": 6, "linewidths": 0}),
+        ("Alternatives", natural(witnesses), {"color": BETTER, "s": 26, "marker": "^", "edgecolors": INK}),
+        (
+            "Studied plan",
+            natural(list(result.values.values())),
+            {"color": STUDIED, "s": 90, "marker": "*", "edgecolors": INK},
+        ),
+    )
+    for each, pair in zip(axes, pairs, strict=True):
+        for label, points, look in layers:
+            if len(points):
+                each.scatter(*points[:, pair].T, label=label, **{"linewidths": 0.5, **look})
+        for axis, set_scale, column in zip(
+            (each.xaxis, each.yaxis), (each.set_xscale, each.set_yscale), pair, strict=True
+        ):
+            unit = OBJECTIVES[names[column]].natural_unit(result.study.graph).capitalize()
+            # Deviations run from a few people to millions.
+            if names[column] == "population":
+                set_scale("symlog", linthresh=1, linscale=0.3)
+                axis.get_major_locator().set_params(numticks=4)
+                unit += " (log scale)"
+            axis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 4)))
+            axis.set_label_text(fill(unit.replace("republicans", "Republicans"), 32), fontsize=POINTS, parse_math=False)
+        each.autoscale_view()
+    _legend(figure, axes[0])
+    return png_of(figure)
+
+
+def growth_chart(result: Result) -> bytes:
+    figure, (axes,) = panels(1, 1, 1.8)
+    steps, gaps = np.array([(bound.steps / 1e6, 100 * bound.gap) for bound in result.growth]).T
+    axes.plot(steps, gaps, "o-", drawstyle="steps-post", color=BETTER, markersize=3, clip_on=False)
+    axes.set_xlim(left=0)
+    axes.set_ylim(min(0, 1.1 * gaps.min()), 1.1 * gaps.max() if gaps.max() > 0 else 1)
+    axes.set_xlabel("Millions of search steps", fontsize=POINTS)
+    axes.set_ylabel("Relative gap proved (%)", fontsize=POINTS)
+    return png_of(figure)
+
+
+def baseline_chart(baseline: Baseline, scale: str) -> bytes:
+    shown: list[tuple[str, Standing, float]] = []
+    if baseline.rep_seats and baseline.efficiency_gap:
+        shown.append(("Republican seats", baseline.rep_seats, 1))
+        shown.append(("Efficiency gap (points; right favours Republicans)", baseline.efficiency_gap, 100))
+    if fit := baseline.fits.get(scale):
+        relative = scale == "relative"
+        shown.append(("Gap (%, relative scale)" if relative else "Gap (raw scale)", fit.gap, 100 if relative else 1))
+        weights = fit.weights.items() if len(fit.weights) > 1 else ()
+        shown += [
+            (f"Weight on {OBJECTIVES[name].label}", each, 1) for name, each in weights if OBJECTIVES[name].uses_votes
+        ]
+    if len(shown) < 2:
+        shown += [(OBJECTIVES[name].label, each, 1) for name, each in baseline.values.items()]
+    figure, axes = panels(len(shown), min(2, len(shown)), 1.65 if len(shown) > 2 else 2)
+    for each, (label, standing, factor) in zip(axes, shown, strict=True):
+        _histogram(each, factor * standing.sampled, factor * standing.studied, standing is baseline.rep_seats)
+        each.set_xlabel(label, fontsize=POINTS)
+    _legend(figure, axes[0])
+    return png_of(figure)
+
+
+def _histogram(axes: Axes, sampled: np.ndarray, studied: float, is_count: bool) -> None:
+    low, high = min(sampled.min(), studied), max(sampled.max(), studied)
+    if is_count:
+        bins = np.arange(low - 0.5, high + 1)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    else:
+        margin = 0.01 * (high - low) if high - low > 1e-9 else 0.5
+        bins = np.linspace(low - margin, high + margin, _MOST_BINS + 1)
+    axes.hist(sampled, list(bins), color=NEUTRAL, alpha=0.6, rwidth=0.9, label="Party-blind plans")
+    axes.axvline(studied, color=INK, linewidth=1.4, linestyle="--", label="Studied plan")
+    axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+    axes.set_ylabel("Plans", fontsize=POINTS)
+
+
+def _legend(figure: Figure, axes: Axes) -> None:
+    handles, labels = axes.get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside upper center", ncols=len(labels), fontsize=POINTS, frameon=False)

@@ -1,0 +1,84 @@
+// The layout of the PDF. Everything that it prints comes from `report`, as strings.
+#let report = json(bytes(sys.inputs.document))
+#let shade = luma(242)
+
+#set document(title: report.title, author: if report.author == "" { () } else { report.author })
+#set text(font: ("Libertinus Serif", "DejaVu Serif", "DejaVu Sans"), size: 11.5pt, lang: "en", region: "GB")
+#set text(hyphenate: false, ligatures: false)
+#set par(leading: 0.62em, spacing: 1.05em)
+#set list(indent: 0.6em, spacing: 0.8em)
+#set page(paper: "us-letter", margin: 1in, footer: context {
+  set text(size: 9pt, fill: luma(80))
+  report.footer
+  h(1fr)
+  [Page #counter(page).display() of #counter(page).final().first()]
+})
+#set heading(numbering: "1.1")
+#show heading.where(level: 1): set text(size: 14.5pt)
+#show heading.where(level: 2): set text(size: 12pt)
+#show heading: set block(above: 1.7em, below: 0.9em)
+
+// A very long word may break anywhere, so that it stays on the page.
+#let wrapped(words, longest: 40) = {
+  show regex("\\S{" + str(longest) + ",}"): word => word.text.clusters().map(box).join()
+  words
+}
+
+#let captioned(item) = text(size: 10pt)[*#item.label.* #wrapped(item.caption)]
+
+#let grid-of(item) = block(breakable: item.is_long, above: 1.5em, below: 1.5em, {
+  block(sticky: true, below: 0.7em, captioned(item))
+  set text(size: 9.5pt)
+  set par(leading: 0.5em)
+  set table.cell(breakable: item.rows.flatten().any(cell => cell.len() > 600))
+  table(
+    columns: item.widths.map(width => width * 1fr),
+    align: (column, row) => (if item.numeric.at(column) { right } else { left }) + if row == 0 { bottom } else { top },
+    inset: (x: 4pt, y: 4.5pt),
+    stroke: (_, row) => (top: if row <= 1 { 0.6pt } else { 0.3pt + luma(205) }),
+    table.header(..item.header.map(cell => strong(wrapped(cell, longest: 21))), table.hline(stroke: 0.6pt)),
+    ..item.rows.flatten().map(cell => wrapped(cell, longest: 21)),
+    table.hline(stroke: 0.6pt),
+  )
+})
+
+#let paragraph-of(item) = if item.style == "finding" {
+  block(fill: shade, inset: 10pt, width: 100%, sticky: true, strong(wrapped(item.text)))
+} else if item.style == "code" {
+  set text(font: "DejaVu Sans Mono", size: 8.5pt)
+  show raw: set text(size: 8.5pt)
+  block(fill: shade, inset: 9pt, width: 100%, breakable: item.text.len() > 1500, wrapped(raw(item.text), longest: 86))
+} else {
+  // A line that ends in a colon stays with what it introduces.
+  block(sticky: item.text.ends-with(":"), par(wrapped(item.text)))
+}
+
+#align(center, {
+  if report.caption.len() > 0 {
+    block(width: 100%, inset: (y: 12pt), stroke: (y: 0.6pt), report.caption.map(wrapped).join(linebreak()))
+  }
+  v(0.6in)
+  block(text(size: 21pt, strong(wrapped(report.title, longest: 30))))
+  block(above: 1.6em, text(size: 12.5pt, wrapped(report.subject)))
+  if report.author != "" { block(above: 1.6em, text(size: 12.5pt, emph(wrapped(report.author)))) }
+  v(0.5in)
+})
+#outline(title: "Contents", depth: 1)
+#pagebreak()
+
+#for item in report.blocks {
+  if item.kind == "Heading" {
+    heading(level: item.level, item.text)
+  } else if item.kind == "Paragraph" {
+    paragraph-of(item)
+  } else if item.kind == "Bullets" {
+    list(..item.items.map(wrapped))
+  } else if item.kind == "Grid" {
+    grid-of(item)
+  } else {
+    block(breakable: false, above: 1.4em, below: 1.5em, {
+      image(item.png, width: 100%, alt: item.caption)
+      block(above: 0.6em, captioned(item))
+    })
+  }
+}

@@ -1,11 +1,17 @@
 """An analysis whose forward problems go to CBC, one weighting at a time."""
 
+import math
 from dataclasses import replace
+from statistics import fmean
+
+import numpy as np
 
 from gapgrad_core.analysis.coarse import coarsenings_for
+from gapgrad_core.analysis.fitting import Question
 from gapgrad_core.analysis.result import problem_of
 from gapgrad_core.analysis.settings import SCALES, Settings
 from gapgrad_core.analysis.weigh import question_for
+from gapgrad_core.arrays import Integers
 from gapgrad_core.control import Progress
 from gapgrad_core.districting.ensemble import CbcEnsemble
 from gapgrad_core.districting.front import Front
@@ -15,12 +21,15 @@ from gapgrad_core.districting.study import Study
 from gapgrad_core.inverse.oracle import Oracle
 from gapgrad_core.inverse.ranges import confirmed_weight_ranges
 from gapgrad_core.inverse.result import Inversion, Step
-from gapgrad_core.parallel import Runner
+from gapgrad_core.parallel import Runner, available_cores
 
 PROVABLE_UNITS = 24
 """CBC is given graphs up to this size whole, and larger ones coarsened to at most this size."""
 
-_USUAL_SOLVES = 8
+_USUAL_SOLVES = 12
+_SAMPLE = 8
+_CLEARLY_BETTER = 3e-7
+"""Just beyond CBC's tolerance."""
 
 
 def solves_whole_graph(problem: Problem, settings: Settings) -> bool:
@@ -32,8 +41,8 @@ def solve_by_cbc(
 ) -> tuple[Front, dict[str, Inversion]]:
     """The plans that CBC returned, and the inversions that asked for them, by scale.
 
-    On the whole graph both scales and the ends of the weight ranges are proved. An ensemble costs too much for
-    that, so it is asked about the chosen scale alone.
+    On the whole graph both scales and the ends of the weight ranges are proved, and so is whether a single plan
+    beats the studied one. An ensemble costs too much for that, so it is asked about the chosen scale alone.
     """
     problem = problem_of(study, settings)
     whole = solves_whole_graph(problem, settings)
@@ -46,6 +55,7 @@ def solve_by_cbc(
 
     report()
     front = Front.of(problem, [])
+    beating = _plans_that_beat(question_for(study, settings, front)) if whole else []
     weighed: tuple[str, ...] = ()
     inversions: dict[str, Inversion] = {}
     # Only the plans found show that an objective is constant; the rest must then be weighed again without it.
@@ -68,14 +78,39 @@ def solve_by_cbc(
                     scale=scaled.divisors,
                     observed_is_feasible=scaled.is_candidate,
                 ).solutions
-            front = front.merged(Front.of(problem, [solution.decision for solution in solutions]))
+            front = front.merged(Front.of(problem, [*beating, *(solution.decision for solution in solutions)]))
     return front, inversions
 
 
-def cbc_workload(problem: Problem, settings: Settings) -> tuple[int, int]:
-    """Roughly how many forward solves an analysis needs, and on how many nodes."""
+def _plans_that_beat(question: Question) -> list[Integers]:
+    """If they exist, a plan that dominates the studied one, and one that is better on every objective.
+
+    Neither need be the best for any weights, so the inversion alone may not meet them.
+    """
+    problem, observed = question.problem, question.values
+    names = problem.objectives
+    weights = replace(question, weighed=names, scale="relative").unscaled(np.ones(len(names)))
+    plans = []
+    for limits in (observed, observed - _CLEARLY_BETTER):
+        found = CbcOracle(problem).best_within(weights, np.eye(len(names)), limits, float(weights @ observed))
+        if found is None:
+            break
+        plans.append(found.decision)
+    return plans
+
+
+def estimate_cbc_seconds(study: Study, settings: Settings) -> float:
+    """Roughly how long CBC's forward solves will take, on the clock."""
+    settings = settings.resolved(study)
+    problem = problem_of(study, settings)
     if solves_whole_graph(problem, settings):
-        return len(SCALES) * (_USUAL_SOLVES + 2 * len(problem.objectives)), problem.graph.size
-    return _USUAL_SOLVES * settings.ensemble, coarsenings_for(problem, replace(settings, ensemble=1), PROVABLE_UNITS)[
-        0
-    ].size
+        solves = len(SCALES) * (_USUAL_SOLVES + 2 * len(problem.objectives))
+        return solves * solve_seconds(problem, problem.graph.size)
+    sample = coarsenings_for(problem, replace(settings, ensemble=min(settings.ensemble, _SAMPLE)), PROVABLE_UNITS)
+    turns = math.ceil(settings.ensemble / min(settings.workers or available_cores(), available_cores()))
+    return _USUAL_SOLVES * turns * fmean(solve_seconds(problem, each.size) for each in sample)
+
+
+def solve_seconds(problem: Problem, nodes: int) -> float:
+    """A fit to the times of single forward solves."""
+    return 0.05 + 2.0 ** min(nodes * 0.2 * problem.districts**0.5 - 5, 40)

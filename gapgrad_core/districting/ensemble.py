@@ -1,8 +1,10 @@
 """The multipoint ensemble: the best plan over many coarsenings of one graph."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
 
+from gapgrad_core.arrays import Floats
 from gapgrad_core.control import Progress, quiet
 from gapgrad_core.districting.coarsening import Coarsening
 from gapgrad_core.districting.enumeration import enumerate_front
@@ -14,6 +16,8 @@ from gapgrad_core.inverse.oracle import Solution, Weights
 from gapgrad_core.parallel import Runner
 
 STEPS_PER_COARSENING = 50_000_000
+
+_Ask: TypeAlias = Callable[..., Solution | None]
 
 
 def enumerate_ensemble(
@@ -46,24 +50,34 @@ def _enumerate(shared: tuple[Problem, int], coarsening: Coarsening) -> Front:
 
 @dataclass(frozen=True, eq=False)
 class CbcEnsemble:
-    """An oracle that solves every coarsening with CBC and returns the best plan. Ties go to the earliest."""
+    """An oracle that solves every coarsening with CBC and returns the best plan. Ties go to the earliest.
+
+    A coarsening with no plan within the cap is passed over.
+    """
 
     problem: Problem
     coarsenings: Sequence[Coarsening]
     runner: Runner
 
     def __call__(self, weights: Weights) -> Solution:
-        answers = self.runner.map(_solve_with_cbc, (self.problem, weights), self.coarsenings)
-        found = [answer for answer in answers if answer is not None]
-        if not found:
+        best = self._best(CbcOracle.__call__, weights)
+        if best is None:
             raise no_plan_error(self.problem, coarse=not any(each.is_identity for each in self.coarsenings))
-        best = min(found, key=lambda answer: answer.values @ weights)
-        return replace(best, proved=any(answer.proved for answer in found))
+        return best
+
+    def best_within(self, weights: Weights, rows: Floats, limits: Floats, cutoff: float) -> Solution | None:
+        """See `CbcOracle.best_within`."""
+        return self._best(CbcOracle.best_within, weights, rows, limits, cutoff)
+
+    def _best(self, ask: _Ask, weights: Weights, *more: object) -> Solution | None:
+        jobs = [(coarsening, ask, (weights, *more)) for coarsening in self.coarsenings]
+        found = [answer for answer in self.runner.map(_ask_cbc, self.problem, jobs) if answer]
+        return min(found, key=lambda answer: answer.values @ weights, default=None)
 
 
-def _solve_with_cbc(shared: tuple[Problem, Weights], coarsening: Coarsening) -> Solution | None:
-    problem, weights = shared
+def _ask_cbc(problem: Problem, job: tuple[Coarsening, _Ask, tuple[object, ...]]) -> Solution | None:
+    coarsening, ask, arguments = job
     try:
-        return CbcOracle(problem, coarsening)(weights)
+        return ask(CbcOracle(problem, coarsening), *arguments)
     except NoPlanError:
         return None

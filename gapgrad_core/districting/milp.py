@@ -15,7 +15,8 @@ from gapgrad_core.errors import InputError
 from gapgrad_core.inverse.milp import MilpOracle
 from gapgrad_core.inverse.oracle import Solution, Weights
 
-OPTIONS: tuple[str, ...] = ()
+# The relaxation is too weak for cuts and heuristics to pay: without them CBC is about three times as fast.
+_OPTIONS = ("-cuts", "off", "-heuristics", "off")
 _SAME = 1e-9
 
 
@@ -37,15 +38,11 @@ class CbcOracle:
     time_limit: float | None = field(default=None, kw_only=True)
 
     def __call__(self, weights: Weights) -> Solution:
-        best = self.best_coarse(weights)
-        return best if self.coarsening is None or self.coarsening.is_identity else replace(best, proved=False)
-
-    def best_coarse(self, weights: Weights) -> Solution:
-        """Like a call, but `proved` speaks only of the plans of this coarsening."""
+        is_coarse = not (self.coarsening is None or self.coarsening.is_identity)
         best = self._solve(weights, lambda oracle: oracle(weights))
         if best is None:
-            raise no_plan_error(self.problem, coarse=not (self.coarsening is None or self.coarsening.is_identity))
-        return best
+            raise no_plan_error(self.problem, is_coarse)
+        return replace(best, proved=best.proved and not is_coarse)
 
     def best_within(self, weights: Weights, rows: Floats, limits: Floats, cutoff: float) -> Solution | None:
         """A plan below `cutoff` and at least as good as any with `rows @ values <= limits`, or None if they have none.
@@ -72,7 +69,7 @@ class CbcOracle:
                 read=read,
                 node_limit=self.node_limit,
                 time_limit=self.time_limit,
-                options=OPTIONS,
+                options=_OPTIONS,
             )
             try:
                 claimed = ask(oracle)
@@ -95,7 +92,7 @@ def no_plan_error(problem: Problem, coarse: bool) -> NoPlanError:
     if coarse:
         return NoPlanError(
             f"After coarsening, no plan of {problem.districts} contiguous districts{within} is left. "
-            "Raise --max-deviation, or lower --rounds."
+            "Raise --max-deviation, lower --rounds, or use the engine 'auto' without the paper's preset."
         )
     return NoPlanError(
         f"These units have no plan of {problem.districts} contiguous districts{within}. "

@@ -35,10 +35,14 @@ def project_to_simplex(point: Floats) -> Weights:
 
 
 class ProjectedGradient:
-    """Steps against the subgradient, with heavy-ball momentum. The first step fixes the rate."""
+    """Steps against the subgradient, with heavy-ball momentum.
 
-    def __init__(self, momentum: float = 0.0) -> None:
+    The first step fixes the rate, and each failed stopping check multiplies it by `rate_kept`.
+    """
+
+    def __init__(self, momentum: float = 0.0, rate_kept: float = 0.5) -> None:
         self._momentum = momentum
+        self._rate_kept = rate_kept
         self._rate = 0.0
         self._previous: Weights | None = None
 
@@ -54,7 +58,7 @@ class ProjectedGradient:
         self._rate *= factor
 
     def restart(self) -> None:
-        self.slow_down(0.5)
+        self.slow_down(self._rate_kept)
         self._previous = None
 
 

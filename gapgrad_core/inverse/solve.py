@@ -18,19 +18,31 @@ from gapgrad_core.inverse.result import Inversion, Step
 __all__ = ["METHODS", "RELATIVE_METHODS", "Inversion", "Step", "solve_inverse"]
 
 
+def _crosses_to_known(before: Answer, after: Answer) -> bool:
+    """The paper's sign that a stopping check is due."""
+    return not after.is_new and after.gap > float(before.gains @ after.weights) + after.noise
+
+
+def _stalls(before: Answer, after: Answer) -> bool:
+    """An earlier sign, which saves forward solves: the step found nothing new, or did not lower the gap."""
+    return not after.is_new or after.gap >= before.gap
+
+
 class _Method(NamedTuple):
     label: str
     descent: Callable[[], Descent] | None
     """None for cutting planes, where every step is a stopping check."""
+    check_is_due: Callable[[Answer, Answer], bool] = _crosses_to_known
     relative: bool = False
     stops_early: bool = False
 
 
 _METHODS = {
-    "pgd-a": _Method("Accelerated projected gradient descent", lambda: ProjectedGradient(momentum=0.5)),
+    "pgd-a": _Method("Accelerated projected gradient descent", lambda: ProjectedGradient(0.5, rate_kept=1), _stalls),
     "pgd": _Method("Projected gradient descent", ProjectedGradient),
     "fw": _Method("Frank-Wolfe", FrankWolfe),
     "cp": _Method("Cutting planes", None),
+    "pgd-a-paper": _Method("Accelerated projected gradient descent, untuned", lambda: ProjectedGradient(0.5)),
     "pgd-relative": _Method("Projected gradient descent, relative loss", RelativeGradient, relative=True),
     "cp-relative": _Method("Cutting planes, relative loss", None, relative=True),
     "fw-early": _Method("Frank-Wolfe, early-stopped forward solves", FrankWolfe, stops_early=True),
@@ -78,7 +90,7 @@ def solve_inverse(
             return ledger.conclude(answer.weights, [answer.row], converged=True, proved=answer.proved)
         if descent:
             # An early-stopped solve does not measure the gap, so only a full one can end the descent.
-            answer = _descend(answer, descent, stepping_oracle, ledger, max_solves)
+            answer = _descend(answer, descent, chosen.check_is_due, stepping_oracle, ledger, max_solves)
             if _explains(answer, ledger) and not chosen.stops_early:
                 continue
             descent.restart()
@@ -117,15 +129,21 @@ def _explains(answer: Answer, ledger: Ledger) -> bool:
     return answer.gap <= ledger.floor + answer.noise
 
 
-def _descend(answer: Answer, descent: Descent, oracle: Oracle, ledger: Ledger, max_solves: int) -> Answer:
-    """Step until a stopping check is due: the weights stand still, or cross to another solution already known."""
+def _descend(
+    answer: Answer,
+    descent: Descent,
+    check_is_due: Callable[[Answer, Answer], bool],
+    oracle: Oracle,
+    ledger: Ledger,
+    max_solves: int,
+) -> Answer:
+    """Step until the weights stand still or a stopping check is due."""
     # The paper's test can wait for ever on tiny steps, or on an oracle that keeps improving.
     for _ in range(min(len(answer.weights) + _SPARE_STEPS, max_solves - len(ledger.trace))):
         weights = descent.step(answer.weights, answer.gains)
         if np.allclose(weights, answer.weights, rtol=0, atol=1e-12):
             break
-        expected_gap = answer.gains @ weights
-        answer = ledger.ask(oracle, weights)
-        if _explains(answer, ledger) or (not answer.is_new and answer.gap > expected_gap + answer.noise):
+        before, answer = answer, ledger.ask(oracle, weights)
+        if _explains(answer, ledger) or check_is_due(before, answer):
             break
     return answer

@@ -7,7 +7,6 @@ from numbers import Integral
 
 from gapgrad_core.cluster import dask_runner
 from gapgrad_core.districting.coarsening import MATCHINGS
-from gapgrad_core.districting.measures import Measure, measure
 from gapgrad_core.districting.objectives import OBJECTIVES, available_objectives, check_objectives
 from gapgrad_core.districting.study import Study
 from gapgrad_core.errors import InputError
@@ -115,12 +114,11 @@ class Settings:
 
     def resolved(self, study: Study) -> "Settings":
         """These settings with the objectives, scale, cap and baseline decided for this study."""
-        plan = study.required_plan()
+        study.required_plan()
         cap = self.max_deviation
         wants_cap = study.level == "precinct" and self.preset is None
         if cap is None and wants_cap and "population" not in (self.objectives or ()):
-            people = measure(Measure.DEVIATION, study.graph, plan.district_of, plan.districts)
-            cap = max(USUAL_CAP, people * plan.districts / study.graph.total_population)
+            cap = default_cap(study)
         objectives = self.objectives or default_objectives(study, capped=cap is not None)
         check_objectives(objectives, study.graph)
         if self.second_analysis:
@@ -134,6 +132,12 @@ class Settings:
             scale=self.scale or ("raw" if raw_by_default else "relative"),
             baseline=(AUTOMATIC_BASELINE if favours_a_party else 0) if self.baseline is None else self.baseline,
         )
+
+
+def default_cap(study: Study) -> float:
+    """The usual cap, or the plan's own deviation if that is larger."""
+    plan = study.required_plan()
+    return max(USUAL_CAP, float(OBJECTIVES["population"].value(study.graph, plan.district_of, plan.districts)))
 
 
 def default_objectives(study: Study, capped: bool) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gapgrad_core.arrays import Floats, Integers
+from gapgrad_core.arrays import Booleans, Floats, Integers
 from gapgrad_core.districting.plan import DISTRICT_TYPE
 from gapgrad_core.districting.problem import Problem
 from gapgrad_core.inverse.oracle import Solution, Weights
@@ -39,6 +39,11 @@ class Front:
         kept = non_dominated(values)
         assignments = np.concatenate([front.assignments for front in fronts])
         return Front(assignments[kept], values[kept], any(front.complete for front in fronts))
+
+    def beating(self, values: Floats) -> Booleans:
+        """Which plans are better than these values on some objective, and no worse on any."""
+        improvement = values - self.values
+        return (improvement >= -SAME_VALUE).all(axis=1) & (improvement > SAME_VALUE).any(axis=1)
 
     def __len__(self) -> int:
         return len(self.values)

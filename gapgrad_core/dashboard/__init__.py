@@ -1,0 +1,1 @@
+"""What the Streamlit pages share: layout, the address, the job queue, and the parts of a result."""

@@ -51,6 +51,8 @@ class Study:
     """Every election that has votes for all units."""
     links: tuple[tuple[int, int], ...] = ()
     """The edges that were added to reach islands."""
+    merged_into: Mapping[str, int] = field(default_factory=dict)
+    """Where units are pieces of counties, each original unit's ID with the piece that it is in."""
     sources: tuple[Source, ...] = ()
     repairs: tuple[str, ...] = ()
     """Each change made to the input, and each guess about it, as a sentence."""

@@ -15,7 +15,7 @@ from gapgrad_core.io.cells import text_of
 from gapgrad_core.io.dissolve import dissolve
 from gapgrad_core.io.downloads import fetch
 from gapgrad_core.io.elections import USUAL_ELECTION
-from gapgrad_core.io.gather import gather, read_file
+from gapgrad_core.io.gather import gather, read_file, read_files
 from gapgrad_core.io.notes import Notes
 from gapgrad_core.io.options import NONE, Options
 from gapgrad_core.io.plans import column_labels, file_labels, plan_of
@@ -42,9 +42,7 @@ def assemble(options: Options, progress: Progress) -> Study:
             progress = part_of(progress, 0.7, 1)
     notes = Notes()
     progress("Reading the files", 0)
-    gathered = gather(options, state, notes)
-    sheet, roster = gathered.sheet, gathered.sheet.roster
-    roster.check()
+    layer, sheet = gather(read_files(options, state, notes), options, notes)
     people = _population_column(sheet, options, notes)
     population = sheet.population(people, notes)
     election, found = vote_columns(sheet, options, state.election if state else USUAL_ELECTION)
@@ -53,7 +51,7 @@ def assemble(options: Options, progress: Progress) -> Study:
         _note_columns(sheet, people, found.get(election or ""), options, notes)
 
     progress("Finding neighbours", 0.4)
-    units = units_of(gathered.layer, roster, population, options, notes)
+    units = units_of(layer, sheet.roster, population, options, notes)
     progress("Reading the plan", 0.8)
     plan = None if options.plan is None else _plan(options.plan, state, sheet, units, options, notes)
     counties = _counties(sheet, options, units.level)
@@ -74,6 +72,7 @@ def assemble(options: Options, progress: Progress) -> Study:
         election=election,
         elections=elections,
         links=units.links,
+        merged_into=units.merged_into,
         sources=tuple(dict.fromkeys(notes.sources)),
         repairs=tuple(dict.fromkeys(notes.repairs)),
         warnings=tuple(dict.fromkeys(notes.warnings)),

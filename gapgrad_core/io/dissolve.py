@@ -54,6 +54,7 @@ def dissolve(
     )
     if is_split.any():
         merged = replace(merged, county=county[first])
+        units = replace(units, merged_into=dict(zip(graph.ids, group.tolist(), strict=True)))
         split = dict.fromkeys(county_names[unit] for unit in first if is_split[county[unit]])
         notes.warnings.append(
             f"The plan splits {counted(is_split.sum(), 'county', 'counties')}: {first_few(split)}. Each piece is a "

@@ -14,12 +14,15 @@ from gapgrad_core.io.cells import as_cell
 
 
 def plan_csv(study: Study, plan: Plan) -> str:
-    """One row for each unit: its ID, its name and its district."""
+    """One row for each unit: its ID, its name and its district.
+
+    Pieces of counties exist under one plan only, so they are written as the precincts that they were made from.
+    """
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(["id", "name", "district"])
-    for unit, name, district in zip(study.graph.ids, study.graph.names, plan.district_of, strict=True):
-        writer.writerow([as_cell(unit), as_cell(name), as_cell(plan.labels[district])])
+    for unit, index in (study.merged_into or {unit: index for index, unit in enumerate(study.graph.ids)}).items():
+        writer.writerow(map(as_cell, (unit, study.graph.names[index], plan.labels[plan.district_of[index]])))
     return text.getvalue()
 
 

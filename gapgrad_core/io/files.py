@@ -73,7 +73,7 @@ def read_input(location: str | Path, role: str, notes: Notes, credit: str = "") 
     except FileNotFoundError as error:
         raise InputError(f"There is no file {location}. Check its name and folder.") from error
     except OSError as error:
-        raise InputError(f"{location} cannot be read: {error.strerror}. Check the file and its permissions.") from error
+        raise InputError(f"{path.name} cannot be read: {error.strerror}. Check its permissions.") from error
     return _unzipped(_unzipped(file))  # Downloads often wrap a zip in a zip.
 
 

@@ -21,6 +21,7 @@ _GAP_SHARE, _GAP_METRES = 0.01, 100.0
 _SNAP_SHARES = (0.001, 0.03, 0.3)
 _CRACK_SHARE = 0.001
 _NOTABLE_LOSS, _FATAL_OVERLAP = 0.05, 0.1
+_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def coverage_of(source: Placed, ids: Sequence[str], file_name: str, notes: Notes
     shapes, bent = made_valid(project(Placed(fitted, source.crs), plane))
     if bent.any():
         shapes = shapely.coverage_clean(shapes, snapping_distance=0, merge_strategy="min_area")
-    if len(repaired := np.flatnonzero(invalid | bent)):
+    if repaired := np.flatnonzero(invalid | bent).tolist():
         notes.repairs.append(
             f"Repaired {counted(len(repaired), 'invalid shape')} in {file_name}, such as outlines that cross "
             f"themselves: {first_few(ids[unit] for unit in repaired)}."
@@ -73,8 +74,9 @@ def coverage_of(source: Placed, ids: Sequence[str], file_name: str, notes: Notes
     borders = shared_borders(shapes)
     if fitted is not valid:
         _check_overlaps(valid, fitted, ids, file_name, notes)
-        borders = _without_false_corners(borders, shared_borders(valid), gap * (source.metres_per_unit or 1))
-        _note_fitting(valid, fitted, len(borders.edges), file_name, notes)
+        exact = shared_borders(valid)
+        borders = _without_false_corners(borders, exact, gap * (source.metres_per_unit or 1))
+        _note_fitting(valid, fitted, len(borders.edges) - len(exact.edges), file_name, notes)
     return Coverage(shapes, plane, borders)
 
 
@@ -117,12 +119,11 @@ def _without_false_corners(borders: Borders, exact: Borders, shortest: float) ->
     return Borders(borders.edges[keep], borders.length[keep], borders.outer)
 
 
-def _note_fitting(before: np.ndarray, after: np.ndarray, edges: int, file_name: str, notes: Notes) -> None:
-    area = shapely.area(before)
-    moved = np.abs(shapely.area(after) - area)
-    if changed := int((moved > 1e-9 * area).sum()):
+def _note_fitting(before: np.ndarray, after: np.ndarray, new_edges: int, file_name: str, notes: Notes) -> None:
+    moved = np.abs(shapely.area(after) / shapely.area(before) - 1)
+    if moved.max() > _ROUNDING or new_edges > 0:
         notes.repairs.append(
-            f"Closed narrow gaps and removed overlaps between the shapes of {file_name}. This changed "
-            f"{counted(changed, 'shape')}, the most affected by {(moved / area).max():.2%} of its area, and leaves "
-            f"{counted(edges, 'pair')} of neighbours."
+            f"Closed narrow gaps and removed overlaps between the shapes of {file_name}. This found "
+            f"{counted(max(new_edges, 0), 'more pair')} of neighbours, and changed no shape's area by more than "
+            f"{max(moved.max(), 1e-4):.2%}."
         )

@@ -98,7 +98,7 @@ def _nearest(tree: shapely.STRtree, inside: np.ndarray) -> Link:
 
 
 def _too_scattered(ids: Sequence[str], group: Integers, has_places: bool) -> InputError:
-    cut_off = first_few(ids[unit] for unit in np.flatnonzero(group != np.bincount(group).argmax()))
+    cut_off = first_few(ids[unit] for unit in np.flatnonzero(group != np.bincount(group).argmax()).tolist())
     remedy = (
         "That is too many for islands: the shapes probably have gaps between them. Use shapes that share borders."
         if has_places

@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,7 +13,8 @@ from gapgrad_core.arrays import Integers
 from gapgrad_core.errors import InputError, first_few
 from gapgrad_core.io import columns
 from gapgrad_core.io.cells import Cell, census_code, code_key, is_rounded, name_key, text_of
-from gapgrad_core.io.notes import Notes, counted
+from gapgrad_core.io.counts import read_counts
+from gapgrad_core.io.notes import Notes, counted, holding
 from gapgrad_core.io.roster import Roster, rounded_ids
 from gapgrad_core.io.states import state_rows
 from gapgrad_core.io.tables import Table
@@ -58,6 +60,8 @@ def join(table: Table, roster: Roster, wanted: str | None, notes: Notes, skip: s
             best, most = way, reach
         if most == roster.size:
             break
+    if best is not None:
+        _check_key(table, best, roster, guessed=not wanted)
     if best is None or most < roster.size / 2:
         raise _mismatch(table, best.column if best else candidates[0], roster, most)
     units_with = defaultdict(list)
@@ -71,6 +75,25 @@ def join(table: Table, roster: Roster, wanted: str | None, notes: Notes, skip: s
         notes.repairs.append(f"Matched {table.name} to the units by {best.how} in '{best.column}'.")
     pairs = np.array([(row, unit) for row in matched for unit in units_with[best.row_keys[row]]])
     return Joined(table, pairs[:, 0], pairs[:, 1], best.column)
+
+
+def _check_key(table: Table, way: _Way, roster: Roster, guessed: bool) -> None:
+    if any(_COUNTY_PIECE.fullmatch(text_of(cell)) for cell in table.cells(way.column)):
+        raise InputError(
+            f"Some rows of {table.name} are pieces of counties, which exist only under the plan that cut them. "
+            "Use the plan as GapGrad exports it, in CSV or GeoJSON."
+        )
+    # Two files can each number their rows, in different orders. Their names then disagree.
+    if guessed and not way.how and not roster.state and roster.name_column:
+        names = dict(zip(way.unit_keys, map(_place_key, roster.names), strict=True))
+        known = set(names.values())
+        for column in columns.matching(table.columns, columns.NAME):
+            pairs = zip(way.row_keys, map(_place_key, table.cells(column)), strict=True)
+            if sum(name in known and names.get(key, name) != name for key, name in pairs) > roster.size / 2:
+                raise InputError(
+                    f"'{way.column}' and '{column}' of {table.name} point to different units. Name the one to "
+                    "trust with --table-id."
+                )
 
 
 def _key_columns(table: Table, roster: Roster, skip: str | None) -> list[str]:
@@ -152,7 +175,9 @@ def _likeliest_state(table: Table, states: list[str | None], roster: Roster) -> 
 
 def _smaller_areas(table: Table, way: _Way, matched: list[int], notes: Notes) -> list[int]:
     """Several rows for one unit are its parts only if some column tells them apart as places."""
-    finer = columns.matching(table.columns, columns.ID, columns.PRECINCT, columns.NAME)
+    # A few repeats under other names are mistakes; only many can be a list of towns.
+    is_list = len(matched) >= 2 * len({way.row_keys[row] for row in matched})
+    finer = columns.matching(table.columns, columns.ID, columns.PRECINCT, columns.NAME if is_list else ())
     # A column called 'id' often just numbers the rows, and would make a repeated row look like a new place.
     finer = [way.column] if way.how.startswith("the start") else [name for name in finer if name.lower() != "id"]
     places = [table.cells(column) for column in finer]
@@ -178,11 +203,19 @@ def _smaller_areas(table: Table, way: _Way, matched: list[int], notes: Notes) ->
 
 def _note_unmatched(table: Table, way: _Way, matched: set[int], notes: Notes) -> None:
     cells = table.cells(way.column)
-    left = [text_of(cells[row]) or table.place(row) for row in range(table.size) if row not in matched]
+    unmatched = [row for row in range(table.size) if row not in matched]
+    first = list(table.columns.values())[:2]
+    left = [row for row in unmatched if not any(_TOTAL.fullmatch(text_of(column[row])) for column in (cells, *first))]
+    if len(left) < len(unmatched):
+        notes.repairs.append(f"Skipped {counted(len(unmatched) - len(left), 'row')} of totals in {table.name}.")
     if left:
+        rows = counted(len(left), "row")
+        for column in columns.matching(table.columns, columns.POPULATION)[:1]:
+            with suppress(InputError):
+                rows = holding(len(left), np.nansum(read_counts(table, column, left, None, Notes())), "row")
         notes.warnings.append(
-            f"Left out {counted(len(left), 'row')} of {table.name} that match no unit in '{way.column}', with any "
-            f"people and votes there: {first_few(left)}."
+            f"No unit matches '{way.column}' of {table.name} in {rows}: "
+            f"{first_few(text_of(cells[row]) or table.place(row) for row in left)}. Their figures were left out."
         )
 
 
@@ -197,7 +230,7 @@ def _mismatch(table: Table, column: str, roster: Roster, reached: int) -> InputE
             f"{examples}. Export the plan as district shapes (GeoJSON or a shapefile) or as a precinct assignment, "
             "and use that instead."
         )
-    remedy = "Check that both files are for the same place and year, and name the columns with --id and --table-id."
-    if any(_COUNTY_PIECE.fullmatch(text_of(cell)) for cell in cells):
-        remedy = "Its rows are pieces of counties under another plan. Use the plan's GeoJSON export instead."
-    return InputError(f"{table.name} matches only {reached:,} of the {roster.size:,} units: {examples}. {remedy}")
+    return InputError(
+        f"{table.name} matches only {reached:,} of the {roster.size:,} units: {examples}. Check that both files are "
+        "for the same place and year, and name the columns with --id and --table-id."
+    )

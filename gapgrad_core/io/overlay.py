@@ -44,7 +44,7 @@ def overlay_labels(layer: Layer, units: Units, column: str | None, notes: Notes)
             "each file has the right coordinate system (a shapefile's is in its .prj)."
         )
     size = units.graph.size
-    covered = np.bincount(unit, share, size)
+    covered = np.bincount(unit, share, size).astype(float)
     if len(doubled := np.flatnonzero(covered > _DOUBLY_COVERED)):
         raise InputError(
             f"Districts of {name} overlap one another, over {units.described(doubled)}. Give a file with one plan."

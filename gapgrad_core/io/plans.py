@@ -123,7 +123,7 @@ def _spread(district_of: Integers, units: Units) -> None:
                 border = 0.0 if graph.border is None else graph.border[edge[slot]]
                 heapq.heappush(waiting, (steps, -border, neighbor[slot], district_of[unit]))
 
-    for unit in np.flatnonzero(district_of != _NO_DISTRICT):
+    for unit in np.flatnonzero(district_of != _NO_DISTRICT).tolist():
         offer(unit, 0)
     while waiting:
         steps, _, unit, district = heapq.heappop(waiting)

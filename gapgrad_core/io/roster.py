@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
+from gapgrad_core.arrays import Integers
 from gapgrad_core.errors import InputError, first_few
 from gapgrad_core.io import columns
 from gapgrad_core.io.cells import census_code, code_of, is_rounded, text_of
@@ -46,6 +47,9 @@ class Roster:
 
     def describe(self, unit: int) -> str:
         return described(self.ids[unit], self.names[unit])
+
+    def listed(self, units: Integers, shown: int = 5) -> str:
+        return first_few(map(self.describe, units.tolist()), shown)
 
     def check(self) -> None:
         """Refuse IDs that are blank, rounded or repeated."""

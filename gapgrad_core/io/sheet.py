@@ -95,7 +95,7 @@ class Sheet:
         if len(missing := np.flatnonzero(np.isnan(people))):
             raise InputError(
                 f"There is no population in {column} for {counted(len(missing), 'unit')}: "
-                f"{first_few(map(self.roster.describe, missing))}. Add the missing rows or cells, with 0 where nobody "
+                f"{self.roster.listed(missing)}. Add the missing rows or cells, with 0 where nobody "
                 "lives, and check that IDs and names are spelt as in the units."
             )
         if not people.any():

@@ -1,6 +1,6 @@
 """The units, measured and joined into one connected graph."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyproj
@@ -31,6 +31,7 @@ class Units:
     """The coordinate system of `shapes`."""
     file_crs: pyproj.CRS | None = None
     links: tuple[tuple[int, int], ...] = ()
+    merged_into: dict[str, int] = field(default_factory=dict)
 
     @property
     def noun(self) -> str:

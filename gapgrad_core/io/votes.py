@@ -7,10 +7,12 @@ import numpy as np
 from gapgrad_core.arrays import Floats
 from gapgrad_core.districting.study import Election
 from gapgrad_core.errors import InputError, first_few
+from gapgrad_core.io import columns
 from gapgrad_core.io.elections import UNNAMED, default_election, find_elections
 from gapgrad_core.io.notes import Notes, counted, holding
 from gapgrad_core.io.options import NONE, Options
 from gapgrad_core.io.sheet import Column, Sheet
+from gapgrad_core.io.tables import Table
 
 _PARTIES = ("Democratic", "Republican")
 # Where a party got no vote among this many, in places holding this share of the people, it probably did not stand.
@@ -84,9 +86,9 @@ class VoteReader:
 
     def _election(self, name: str, parties: Parties, fill: bool, notes: Notes, remedy: str) -> Election:
         votes = []
-        for party, columns in zip(_PARTIES, parties, strict=True):
+        for party, candidates in zip(_PARTIES, parties, strict=True):
             totals = sum(
-                (self._votes(column, fill, notes, remedy) for column in columns), np.zeros(self.sheet.roster.size)
+                (self._votes(column, fill, notes, remedy) for column in candidates), np.zeros(self.sheet.roster.size)
             )
             if not totals.any():
                 raise InputError(
@@ -118,7 +120,7 @@ class VoteReader:
     def _warn_if_widespread(self, affected: np.ndarray, sentence: str, notes: Notes) -> None:
         people = self.population[affected].sum()
         if people > _UNCONTESTED_SHARE * self.population.sum():
-            units = first_few(map(self.sheet.roster.describe, np.flatnonzero(affected)), 3)
+            units = self.sheet.roster.listed(np.flatnonzero(affected), 3)
             notes.warnings.append(sentence.replace("{}", f"{holding(affected.sum(), people)}: {units}"))
 
     def _votes(self, column: Column, fill: bool, notes: Notes, remedy: str) -> Floats:
@@ -129,8 +131,12 @@ class VoteReader:
             noun, count, people = "unit", len(missing), self.population[missing].sum()
             if source.table is self.population_column.source.table and len(source.rows) > sheet.roster.size:
                 blank = np.isnan(per_row)
-                noun, count, people = "row", blank.sum(), sheet.row_counts(self.population_column, Notes())[blank].sum()
-            where = f"{holding(count, people, noun)}, in {first_few(map(sheet.roster.describe, missing))}"
+                noun, count, people = (
+                    _row_noun(source.table),
+                    blank.sum(),
+                    sheet.row_counts(self.population_column, Notes())[blank].sum(),
+                )
+            where = f"{holding(count, people, noun)}, in {sheet.roster.listed(missing)}"
             if not people:
                 notes.repairs.append(f"Read {column} as zero for {counted(count, noun)} with a blank and no people.")
             elif fill:
@@ -141,3 +147,7 @@ class VoteReader:
                     "--missing-votes zero to count them as zero."
                 )
         return np.nan_to_num(sheet.totals(source, np.nan_to_num(per_row)))
+
+
+def _row_noun(table: Table) -> str:
+    return "precinct" if columns.matching(table.columns, columns.PRECINCT) else "row"

@@ -1,0 +1,75 @@
+"""What the user's files offer and what `load` would guess, even where a load would fail."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from gapgrad_core.errors import InputError
+from gapgrad_core.io import columns
+from gapgrad_core.io.elections import USUAL_ELECTION
+from gapgrad_core.io.gather import read_file, read_files
+from gapgrad_core.io.joins import Joined, join
+from gapgrad_core.io.labels import district_column
+from gapgrad_core.io.notes import Notes
+from gapgrad_core.io.options import Options
+from gapgrad_core.io.roster import roster_of
+from gapgrad_core.io.sheet import Sheet
+from gapgrad_core.io.states import DataFile
+from gapgrad_core.io.votes import vote_columns
+
+
+@dataclass(frozen=True)
+class Role:
+    """One of `load`'s arguments that names a column or an election."""
+
+    choices: tuple[str, ...]
+    guess: str | None
+
+
+@dataclass(frozen=True)
+class Preview:
+    roles: dict[str, Role]
+    """By argument of `load`. "table_id" is there only with a table, and "district" only with a plan file."""
+    plan_columns: tuple[str, ...]
+    """The columns that look like plans."""
+
+
+def preview(
+    units: str, tables: tuple[str, ...] = (), plan_file: str | None = None, encoding: str | None = None
+) -> Preview:
+    """Raises `InputError` only for a file that cannot be read at all."""
+    options, notes = Options(units=units, table=tables, encoding=encoding), Notes()
+    files = read_files(options, None, notes)
+    own = files.units.table
+    try:
+        roster = roster_of(own, options)
+    except InputError:
+        roster = roster_of(own, replace(options, county="none"))
+    joined = []
+    for table in files.own_tables:
+        joined.append(Joined(table, np.empty(0, int), np.empty(0, int)))
+        with suppress(InputError):
+            joined[-1] = join(table, roster, None, notes)
+    sheet = Sheet(roster, tuple(joined), None)
+    everything, people = tuple(sheet.column_names), sheet.population_column(None)
+    election, found = vote_columns(sheet, options, USUAL_ELECTION)
+    dem, rep = (" + ".join(column.name for column in party) or None for party in found.get(election or "", ([], [])))
+    roles = {
+        "id": Role(tuple(own.columns), roster.id_column),
+        "name": Role(tuple(own.columns), roster.name_column),
+        "county": Role(tuple(own.columns), roster.county_column),
+        "population": Role(everything, people.name if people else None),
+        "election": Role(tuple(sorted(name for name, parties in found.items() if all(parties))), election),
+        "dem": Role(everything, dem),
+        "rep": Role(everything, rep),
+    }
+    if joined:
+        names = dict.fromkeys(name for source in joined for name in source.table.columns)
+        keys = dict.fromkeys(source.key for source in joined if source.key)
+        roles["table_id"] = Role(tuple(names), ", ".join(keys) or None)
+    if plan_file is not None:
+        plan = read_file(DataFile(Path(plan_file), "plan"), options, notes)
+        roles["district"] = Role(tuple(plan.table.columns), district_column(plan.table, plan.shapes is not None))
+    return Preview(roles, tuple(columns.matching(everything, columns.DISTRICT)))

@@ -14,17 +14,20 @@ if TYPE_CHECKING:
     from gapgrad_core.analysis.settings import Settings
     from gapgrad_core.analysis.weigh import reweigh
     from gapgrad_core.errors import InputError, SolverError
+    from gapgrad_core.inverse.invert import InverseResult, invert
     from gapgrad_core.io.load import load
     from gapgrad_core.runs.file import open_run, save_run
 
 # Each name is imported on first use, since the geometry and compiler libraries take seconds to load.
 _HOME_OF = {
     "InputError": "errors",
+    "InverseResult": "inverse.invert",
     "Result": "analysis.result",
     "Settings": "analysis.settings",
     "SolverError": "errors",
     "analyze": "analysis.analyze",
     "draw": "analysis.draw",
+    "invert": "inverse.invert",
     "load": "io.load",
     "open_run": "runs.file",
     "reweigh": "analysis.weigh",
@@ -34,11 +37,13 @@ _HOME_OF = {
 
 __all__ = [
     "InputError",
+    "InverseResult",
     "Result",
     "Settings",
     "SolverError",
     "analyze",
     "draw",
+    "invert",
     "load",
     "open_run",
     "reweigh",

@@ -1,7 +1,7 @@
 """A mixed-integer program with the names that its author gave."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 import pulp
 
@@ -22,16 +22,24 @@ class Model:
     objective_rows: tuple[str, ...] = ()
     """Those of type N."""
     maximises: bool = False
-    """Whether the file says that they are maximised."""
+    """Whether the model's own objectives are maximised."""
 
     @classmethod
     def from_problem(cls, problem: pulp.LpProblem) -> "Model":
-        constraints = enumerate(problem.constraints(), start=1)
-        return cls(
-            problem,
-            {variable.name: variable for variable in problem.variables()},
-            tuple((constraint.name or f"constraint {number}", constraint) for number, constraint in constraints),
-        )
+        if problem.sos1 or problem.sos2:
+            raise InputError("The problem has special ordered sets. State them with binary variables instead.")
+        numbered = enumerate(problem.constraints(), start=1)
+        constraints = tuple((constraint.name or f"constraint {number}", constraint) for number, constraint in numbered)
+        return cls(problem, {}, constraints, maximises=problem.sense == pulp.LpMaximize).including(problem.variables())
+
+    def including(self, others: Iterable[pulp.LpVariable]) -> "Model":
+        """The model with further variables, such as those that only an objective uses."""
+        variables = dict(self.variables)
+        known = {id(variable) for variable in variables.values()}
+        for variable in others:
+            if id(variable) not in known and variables.setdefault(variable.name, variable) is not variable:
+                raise InputError(f"Two different variables are called {variable.name!r}. Give each its own name.")
+        return replace(self, variables=variables)
 
     def expression(self, name: str) -> pulp.LpAffineExpression:
         """The row or variable of that name."""
@@ -56,16 +64,19 @@ class Model:
         """The names of the variables and constraints whose limits `point` breaks. What it leaves out is zero."""
         broken = [name for name, variable in self.variables.items() if not _allows(variable, point.get(variable, 0.0))]
         for name, constraint in self.constraints:
-            surplus = value_at(constraint.expr, point) - constraint.expr.constant + constraint.constant
-            excess = -constraint.sense * surplus if constraint.sense else abs(surplus)
-            if excess > _FEASIBILITY_TOLERANCE * max(1.0, abs(constraint.constant)):
+            terms = [constraint.constant, *_terms(constraint.expr, point)]
+            excess = -constraint.sense * sum(terms) if constraint.sense else abs(sum(terms))
+            if excess > _FEASIBILITY_TOLERANCE * max(1.0, *map(abs, terms)):
                 broken.append(name)
         return broken
 
 
 def value_at(expression: pulp.LpAffineExpression, point: Mapping[pulp.LpVariable, float]) -> float:
-    terms = (coefficient * point.get(variable, 0.0) for variable, coefficient in expression.items())
-    return float(expression.constant + sum(terms))
+    return float(expression.constant + sum(_terms(expression, point)))
+
+
+def _terms(expression: pulp.LpAffineExpression, point: Mapping[pulp.LpVariable, float]) -> list[float]:
+    return [coefficient * point.get(variable, 0.0) for variable, coefficient in expression.items()]
 
 
 def _allows(variable: pulp.LpVariable, value: float) -> bool:

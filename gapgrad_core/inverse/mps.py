@@ -4,12 +4,10 @@ HiGHS does the reading, since PuLP's reader drops integer markers. But HiGHS tak
 only one objective row, so the text is checked and adjusted first.
 """
 
-import codecs
-import gzip
 import re
 import tempfile
-import zlib
 from dataclasses import dataclass, field
+from os import PathLike
 from pathlib import Path
 
 import highspy
@@ -20,18 +18,20 @@ from scipy.sparse import csc_array
 from gapgrad_core.errors import InputError
 from gapgrad_core.inverse.cbc import linear
 from gapgrad_core.inverse.model import Model
+from gapgrad_core.inverse.text import read_lines
 
 _SECTIONS = ("NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|inf|infinity)", re.IGNORECASE | re.ASCII)
+_PULP_MAXIMISES = "*SENSE:Maximize"
 _BOUNDS_WITH_VALUE = ("UP", "LO", "FX", "LI", "UI")
 _BOUNDS_WITHOUT_VALUE = ("FR", "MI", "PL", "BV")
 
 
-def read_mps(path: Path | str) -> Model:
+def read_mps(path: str | PathLike[str]) -> Model:
     """Read a free or fixed MPS file, plain or gzipped, whose names hold no spaces."""
     path = Path(path)
     outline = _Outline()
-    for number, line in enumerate(_read_text(path).splitlines(), start=1):
+    for number, line in enumerate(read_lines(path), start=1):
         try:
             outline.take(line)
         except _BadLine as error:
@@ -41,19 +41,6 @@ def read_mps(path: Path | str) -> Model:
     if not outline.columns:
         raise InputError(f"{path.name} has no variables. List them in its COLUMNS section.")
     return _build(_parse(outline, path.name), outline)
-
-
-def _read_text(path: Path) -> str:
-    try:
-        content = path.read_bytes()
-        if content.startswith(b"\x1f\x8b"):
-            content = gzip.decompress(content)
-        return content.decode("utf-16" if content[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
-    except UnicodeDecodeError:
-        raise InputError(f"{path.name} is not UTF-8 text. Save the model as an MPS file in UTF-8.") from None
-    except (OSError, EOFError, zlib.error) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(f"Cannot read {path}: {reason}. Give the path of a whole MPS file.") from None
 
 
 class _BadLine(Exception):
@@ -72,6 +59,8 @@ class _Outline:
 
     def take(self, line: str) -> None:
         words = line.split()
+        if line.strip() == _PULP_MAXIMISES:
+            self.maximises = True
         if not words or words[0].startswith("*") or self.section == "ENDATA":
             return
         keyword = words[0].upper()

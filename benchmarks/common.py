@@ -43,3 +43,14 @@ def print_markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> N
     for row in rows:
         print(f"| {' | '.join(map(str, row))} |", flush=True)
     print()
+
+
+def cpu_timed(work: Callable[[], Output]) -> tuple[Output, float]:
+    """The output, and the processor seconds of all threads and of the solvers that they ran."""
+
+    def used() -> float:
+        children = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return time.process_time() + children.ru_utime + children.ru_stime
+
+    start = used()
+    return work(), used() - start

@@ -178,9 +178,9 @@ def _unpickled(shared: bytes) -> Any:
 
 @cache
 def _release() -> str:
-    """A digest of this copy's source code."""
+    """A digest of the source code that tasks run."""
     digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.rglob("*.py"), key=Path.as_posix):
-        if "_bundled" not in path.parts:
+    for package in ("analysis", "districting", "inverse"):
+        for path in sorted((Path(__file__).parent / package).rglob("*.py"), key=Path.as_posix):
             digest.update(path.read_text(encoding="utf-8").encode())
     return digest.hexdigest()

@@ -5,6 +5,7 @@ from dataclasses import replace
 from statistics import fmean
 
 import numpy as np
+from scipy.special import stirling2
 
 from gapgrad_core.analysis.coarse import coarsenings_for
 from gapgrad_core.analysis.fitting import Question
@@ -16,6 +17,7 @@ from gapgrad_core.control import Progress
 from gapgrad_core.districting.ensemble import CbcEnsemble
 from gapgrad_core.districting.front import Front
 from gapgrad_core.districting.milp import CbcOracle
+from gapgrad_core.districting.objectives import OBJECTIVES
 from gapgrad_core.districting.problem import Problem
 from gapgrad_core.districting.study import Study
 from gapgrad_core.inverse.oracle import Oracle
@@ -28,6 +30,7 @@ PROVABLE_UNITS = 24
 
 _USUAL_SOLVES = 12
 _SAMPLE = 8
+_HOPELESS_NODES = 100
 _CLEARLY_BETTER = 3e-7
 """Just beyond CBC's tolerance."""
 
@@ -100,7 +103,7 @@ def _plans_that_beat(question: Question) -> list[Integers]:
 
 
 def estimate_cbc_seconds(study: Study, settings: Settings) -> float:
-    """Roughly how long CBC's forward solves will take, on the clock."""
+    """Roughly how long CBC's forward solves will take on this computer. Any search or sampling comes on top."""
     settings = settings.resolved(study)
     problem = problem_of(study, settings)
     if solves_whole_graph(problem, settings):
@@ -112,5 +115,11 @@ def estimate_cbc_seconds(study: Study, settings: Settings) -> float:
 
 
 def solve_seconds(problem: Problem, nodes: int) -> float:
-    """A fit to the times of single forward solves."""
-    return 0.05 + 2.0 ** min(nodes * 0.2 * problem.districts**0.5 - 5, 40)
+    """One forward solve. The constants fit solves of 10 to 24 nodes in 2 to 8 districts, to a factor of about three."""
+    labellings = stirling2(min(nodes, problem.districts + _HOPELESS_NODES), problem.districts, exact=True)
+    seconds = 0.003 * min(int(labellings), 10**30) ** 0.38
+    if "median_distance" in problem.objectives:
+        seconds *= 40
+    if not any(OBJECTIVES[name].uses_votes for name in problem.objectives):
+        seconds /= 4
+    return 0.05 + seconds

@@ -56,7 +56,7 @@ def examine(
         estimate, trace = _stochastic_estimate(question, fronts, result.candidates)
         result = replace(result, estimate=estimate, fit=replace(result.fit, trace=trace))
     elif settings.independent:
-        result = replace(result, estimate=independent_estimate(question, fronts, result.candidates))
+        result = replace(result, estimate=independent_estimate(question, fronts, result.candidates.merged(known)))
     if settings.preset and not result.exact:
         result = replace(result, warnings=(*result.warnings, *_coarse_warnings(problem, settings)))
     return result

@@ -1,0 +1,88 @@
+"""The paper's Iowa analyses: their answers, their cost, and the cost of the same forward solves through CBC."""
+
+import argparse
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from benchmarks.common import cpu_timed, peak_megabytes, print_hardware, print_markdown, timed
+from gapgrad_core import Result, Settings, analyze, load
+from gapgrad_core.analysis.by_cbc import solve_seconds
+from gapgrad_core.analysis.coarse import coarsenings_for
+from gapgrad_core.districting.ensemble import STEPS_PER_COARSENING
+from gapgrad_core.districting.enumeration import enumerate_front
+from gapgrad_core.districting.milp import CbcOracle
+
+PUBLISHED = {
+    ("enacted-2022", "efficiency_gap"): ((1, 0, 0), 0.0772),
+    ("enacted-2022", "favor_republicans"): ((1, 0, 0), 0.0042),
+    ("rejected-2021", "efficiency_gap"): ((0.933, 0.055, 0.011), -0.0014),
+    ("rejected-2021", "favor_republicans"): ((1, 0, 0), -0.0014),
+}
+"""Smith and Boutilier's weights on population, perimeter and the third objective, and their gap."""
+
+
+def paper_run(plan: str = "enacted-2022", third: str = "efficiency_gap", ensemble: int = 64) -> Result:
+    objectives = ("population", "perimeter", third)
+    return analyze(
+        load("IA", plan=plan), Settings(preset="paper", objectives=objectives, ensemble=ensemble, baseline=0)
+    )
+
+
+def answers() -> Iterator[list[str]]:
+    for (plan, third), (weights, gap) in PUBLISHED.items():
+        result = paper_run(plan, third)
+        ours, theirs = (", ".join(f"{each:.3f}" for each in row) for row in (result.weights.values(), weights))
+        yield [f"`{plan}`", f"`{third}`", ours, f"{result.gap:.4f}", theirs, f"{gap:.4f}"]
+
+
+def cbc_sample(result: Result, count: int) -> np.ndarray:
+    """Processor seconds for a random sample of the run's forward solves. Each must match the enumeration."""
+    problem, trace = result.problem, result.fit.trace
+    coarsenings = coarsenings_for(problem, result.settings)
+    seconds = []
+    for solve in np.random.default_rng(0).choice(len(trace) * len(coarsenings), count, replace=False):
+        weights, coarsening = trace[solve // len(coarsenings)].weights, coarsenings[solve % len(coarsenings)]
+        found, spent = cpu_timed(partial(CbcOracle(problem, coarsening), weights))
+        front = enumerate_front(problem, coarsening, max_steps=STEPS_PER_COARSENING)
+        assert front is not None and abs((found.values - front(weights).values) @ weights) < 1e-8
+        seconds.append(spent)
+    return np.array(seconds)
+
+
+def costs(sample_size: int) -> Iterator[list[str]]:
+    paper_run(ensemble=1)  # Compiles the kernels, or loads them.
+    (result, processor), clock = timed(lambda: cpu_timed(paper_run))
+    yield ["Loading and analysis, on the clock", f"{clock:.1f} s", "at most 10 s"]
+    yield ["The same, processor time", f"{processor:.1f} s", ""]
+    yield ["Peak memory", f"{peak_megabytes():,.0f} MB", "at most 1 GB"]
+    sample = cbc_sample(result, sample_size)
+    error = sample.std(ddof=1) / len(sample) ** 0.5
+    sizes = [each.size for each in coarsenings_for(result.problem, result.settings)]
+    solves = len(result.fit.trace) * len(sizes)
+    yield [
+        f"One CBC solve: mean of a sample of {len(sample)} ± standard error",
+        f"{sample.mean():.1f} ± {error:.1f} s",
+        "",
+    ]
+    yield [
+        "The same, as GapGrad estimates it",
+        f"{np.mean([solve_seconds(result.problem, n) for n in sizes]):.1f} s",
+        "",
+    ]
+    yield [f"All {solves:,} CBC solves, extrapolated from the sample", f"{solves * sample.mean() / 3600:.1f} h", ""]
+    yield ["CBC ÷ enumeration, processor time", f"{round(solves * sample.mean() / processor, -2):,.0f}", "at least 500"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sample", type=int, default=12, help="how many forward solves to time through CBC")
+    sample_size = parser.parse_args().sample
+    print_hardware()
+    print_markdown(["Iowa's enacted plan, `--preset paper`", "Measured", "Target"], costs(sample_size))
+    print_markdown(["Plan", "Third objective", "Weights", "Gap", "Paper's weights", "Paper's gap"], answers())
+
+
+if __name__ == "__main__":
+    main()

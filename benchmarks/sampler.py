@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from importlib.metadata import version
 
 import gerrychain
 import networkx as nx
@@ -70,7 +71,7 @@ def main() -> None:
             "Units",
             "Districts",
             "GapGrad steps per CPU second",
-            f"GerryChain {gerrychain.__version__}",
+            f"GerryChain {version('gerrychain')}",
             "Ratio",
         ],
         ([name, *speed_row(*place)] for name, place in places.items()),

@@ -1,5 +1,6 @@
 """Where the studied plan falls among plans drawn without election data."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,12 +11,13 @@ from gapgrad_core.analysis.result import Result, problem_of
 from gapgrad_core.analysis.settings import SCALES, USUAL_CAP, Settings
 from gapgrad_core.arrays import Floats, Integers
 from gapgrad_core.control import Progress, part_of, quiet
-from gapgrad_core.districting.front import SAME_VALUE
+from gapgrad_core.districting.front import SAME_VALUE, non_dominated
 from gapgrad_core.districting.measures import is_cut
 from gapgrad_core.districting.objectives import OBJECTIVES
 from gapgrad_core.districting.partisan import DEMOCRATS, REPUBLICANS
 from gapgrad_core.districting.problem import Problem
 from gapgrad_core.districting.recom import Sample, sample_plans
+from gapgrad_core.districting.study import Study
 from gapgrad_core.errors import InputError
 from gapgrad_core.parallel import Runner
 
@@ -83,7 +85,8 @@ class Advantage:
     efficiency_gap: Standing
     """Positive favours `party`."""
     shortfall: Standing | None
-    """The relative gap on the objectives that use no votes; None if there are none."""
+    """The relative gap on the objectives that use no votes; None if there are none. If the plan
+    `may_owe_shape_to_balance`, only rivals that are at least as well balanced compete."""
     accounted: Standing | None
     """The share of `shortfall` that goes when only plans that win `party` as many seats may compete."""
 
@@ -95,7 +98,7 @@ class Baseline:
     plans: int
     max_deviation: float
     searched_again: bool
-    """Whether the main analysis had no cap, or no search. If so, the studied plan's weights here differ from it."""
+    """Whether it needed rivals that the main analysis lacked. If so, the studied plan's weights can differ here."""
     objectives: tuple[str, ...]
     """Those that were weighed."""
     values: dict[str, Standing]
@@ -115,21 +118,33 @@ class Baseline:
 def grounds_for_singling_out(advantage: Advantage | None, agreement: Agreement) -> tuple[str, ...]:
     """The one rule behind every statement that a plan stands out for a party. Empty means that it does not.
 
+    The plan must win the party more seats than the median party-blind plan: turnout alone moves the efficiency gap.
     "outcome": hardly any party-blind plan favours the party as much. "trade-off": the plan is close to the best
     among plans that win the party as many seats, is clearly short of the best overall, and hardly any party-blind
     plan shows that pattern as strongly. The size of the partisan weight is no ground: any plan with ragged
-    borders gets a large one, and a planted weight is often small.
+    borders can get a large one, and a planted weight is often small.
     """
-    if advantage is None or agreement.chains_disagree:
+    if advantage is None or agreement.chains_disagree or advantage.seats.studied <= advantage.seats.median:
         return ()
-    seats, shortfall, accounted = advantage.seats, advantage.shortfall, advantage.accounted
-    grounds = []
-    # Turnout alone moves the efficiency gap a little, so a rare gap counts only with an extra seat.
-    if advantage.efficiency_gap.is_rarely_matched and seats.studied > seats.median:
+    grounds, accounted = [], advantage.accounted
+    if advantage.efficiency_gap.is_rarely_matched:
         grounds.append("outcome")
-    if shortfall and accounted and accounted.is_rarely_matched and accounted.studied >= MOST_OF:
+    if accounted and accounted.is_rarely_matched and accounted.studied >= MOST_OF:
         grounds.append("trade-off")
     return tuple(grounds)
+
+
+def may_owe_shape_to_balance(study: Study, cap: float) -> bool:
+    """Whether the plan is so far within the cap that this may be why its borders are long.
+
+    Precincts are small enough to balance at little cost, and a plan's deviation on them is an artefact.
+    """
+    return study.level != "precinct" and _own_deviation(study) < cap / 2
+
+
+def _own_deviation(study: Study) -> float:
+    plan = study.required_plan()
+    return OBJECTIVES["population"].value(study.graph, plan.district_of, plan.districts)
 
 
 def run_baseline(result: Result, runner: Runner, progress: Progress = quiet) -> Baseline:
@@ -139,40 +154,52 @@ def run_baseline(result: Result, runner: Runner, progress: Progress = quiet) -> 
     """
     if not result.settings.baseline:
         raise InputError("A baseline needs at least one plan. Give a number such as 200.")
-    settings = _capped_settings(result)
-    problem = problem_of(result.study, settings)
-    sample = sample_plans(problem, result.settings.baseline, settings.seed, runner, part_of(progress, 0, 0.5))
-    searched_again = settings is not result.settings
-    candidates = result.candidates.assignments
-    if searched_again:
-        from gapgrad_core.analysis.examine import examine  # Reading a saved baseline must not load the search.
-
-        starts = [district_of for district_of in candidates if problem.admits(district_of)]
-        found = examine(result.study, settings, runner, part_of(progress, 0.5, 0.8), starts).candidates
-        candidates = np.array([*starts, *found.assignments])
+    study, cap, own = result.study, result.settings.max_deviation, _own_deviation(result.study)
+    lacks_rivals = cap is None or result.settings.preset is not None
+    cap = max(USUAL_CAP, own) if cap is None else cap
+    problem = problem_of(study, _under_cap(result, cap))
+    sample = sample_plans(problem, result.settings.baseline, result.settings.seed, runner, part_of(progress, 0, 0.5))
+    rivals = [district_of for district_of in result.candidates.assignments if problem.admits(district_of)]
+    as_balanced = bool(PARTY_OF.keys() & problem.objectives) and may_owe_shape_to_balance(study, cap)
+    if lacks_rivals:
+        rivals += _best_under(cap, result, rivals, runner, part_of(progress, 0.5, 0.65))
+    if as_balanced:
+        rivals += _best_under(own, result, rivals, runner, part_of(progress, 0.65, 0.8))
     progress("Weighing the party-blind plans", 0.8)
-    baseline = weigh_sample(problem, result.plan.district_of, sample, candidates, runner)
-    return replace(baseline, searched_again=searched_again)
+    baseline = _weigh_sample(problem, result.plan.district_of, sample, rivals, as_balanced, runner)
+    return replace(baseline, searched_again=lacks_rivals or as_balanced)
 
 
-def _capped_settings(result: Result) -> Settings:
-    """The result's own settings if they search under a cap; otherwise the nearest that do."""
-    settings, cap = result.settings, result.settings.max_deviation
-    if cap is not None and settings.preset is None:
-        return settings
-    if cap is None:
-        own = OBJECTIVES["population"].value(result.study.graph, result.plan.district_of, result.plan.districts)
-        cap = max(USUAL_CAP, own)
+def _under_cap(result: Result, cap: float) -> Settings:
+    """A short search on the result's objectives, with population as a constraint."""
     return Settings(
         objectives=tuple(name for name in result.problem.objectives if name != "population") or ("cut_edges",),
         max_deviation=cap,
-        effort="standard" if settings.effort == "thorough" else "quick",
+        effort="standard" if result.settings.effort == "thorough" else "quick",
         baseline=0,
-        seed=settings.seed,
-    ).resolved(result.study)
+        seed=result.settings.seed,
+    )
 
 
-def weigh_sample(problem: Problem, studied: Integers, sample: Sample, candidates: Integers, runner: Runner) -> Baseline:
+def _best_under(
+    cap: float, result: Result, starts: Sequence[Integers], runner: Runner, progress: Progress
+) -> list[Integers]:
+    from gapgrad_core.analysis.examine import examine  # Reading a saved baseline must not load the search.
+
+    try:
+        return list(examine(result.study, _under_cap(result, cap), runner, progress, starts).candidates.assignments)
+    except InputError:  # A plan in pieces can be better balanced than any contiguous plan found.
+        return []
+
+
+def _weigh_sample(
+    problem: Problem,
+    studied: Integers,
+    sample: Sample,
+    candidates: Sequence[Integers],
+    as_balanced: bool,
+    runner: Runner,
+) -> Baseline:
     """Compare the studied plan with a sample. Each plan competes with the candidates and with all the others."""
     assert problem.max_deviation is not None
     plans = Batch.of(problem, [studied, *sample.assignments])
@@ -197,14 +224,17 @@ def weigh_sample(problem: Problem, studied: Integers, sample: Sample, candidates
         dem_seats=_standing(plans.column(DEMOCRATS)) if plans.has_votes else None,
         rep_seats=_standing(plans.column(REPUBLICANS)) if plans.has_votes else None,
         efficiency_gap=_standing(plans.column("signed_gap")) if plans.has_votes else None,
-        advantage=advantage_of(plans, rivals),
+        advantage=advantage_of(plans, rivals, as_balanced),
         agreement=agreement,
         warnings=tuple(warnings),
     )
 
 
-def advantage_of(plans: Batch, rivals: Batch) -> Advantage | None:
-    """The partisan figures of the first plan beside those of the others."""
+def advantage_of(plans: Batch, rivals: Batch, as_balanced: bool) -> Advantage | None:
+    """The partisan figures of the first plan beside those of the others.
+
+    With `as_balanced`, a plan's shortfall is measured only against rivals whose deviation is no larger.
+    """
     objective = next((name for name in plans.objectives if name in PARTY_OF), None)
     if objective is None:
         return None
@@ -213,12 +243,12 @@ def advantage_of(plans: Batch, rivals: Batch) -> Advantage | None:
     neutral = [name for name in plans.objectives if name != objective and np.ptp(rivals.column(name)) > SAME_VALUE]
     shortfall = accounted = None
     if neutral:
-        overall = least_gaps(plans, rivals, neutral)
-        remaining = np.zeros(len(seats))
-        for won in np.unique(seats):
-            as_favourable = rivals.rows(rivals.column(party) >= won)
-            remaining[seats == won] = least_gaps(plans.rows(seats == won), as_favourable, neutral)
-        price = overall - remaining
+        merits = np.column_stack([rivals.columns([*neutral, "deviation"]), -rivals.column(party)])
+        rivals = rivals.rows(non_dominated(merits))
+        allowed = plans.column("deviation") + TIE if as_balanced else np.full(len(seats), np.inf)
+        competes = rivals.column("deviation") <= allowed[:, None]
+        overall = least_gaps(plans, rivals, neutral, competes)
+        price = overall - least_gaps(plans, rivals, neutral, competes & (rivals.column(party) >= seats[:, None]))
         shortfall = _standing(overall)
         accounted = _standing(np.where(price > NEGLIGIBLE, price / np.maximum(overall, NEGLIGIBLE), 0.0))
     toward_party = plans.column("signed_gap") * (1 if party == REPUBLICANS else -1)

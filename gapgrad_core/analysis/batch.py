@@ -8,13 +8,13 @@ import numpy as np
 from gapgrad_core.arrays import Booleans, Floats, Integers
 from gapgrad_core.control import checkpoint
 from gapgrad_core.districting.front import SAME_VALUE, non_dominated
-from gapgrad_core.districting.measures import district_votes, efficiency_gap
+from gapgrad_core.districting.measures import Measure, district_votes, efficiency_gap, measure
 from gapgrad_core.districting.partisan import DEMOCRATS, REPUBLICANS, seats
 from gapgrad_core.districting.problem import Problem
 from gapgrad_core.inverse.master import solve_masters
 from gapgrad_core.inverse.simplex_lp import Program, solve_programs
 
-_OUTCOMES = (DEMOCRATS, REPUBLICANS, "signed_gap")
+_OUTCOMES = (DEMOCRATS, REPUBLICANS, "signed_gap", "deviation")
 _PLANS_A_LAUNCH = 250
 _WEIGHT_DECIMALS = 4
 """Beyond this, weights differ by the solver's rounding, which must not break a tie."""
@@ -22,7 +22,7 @@ _WEIGHT_DECIMALS = 4
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Scored plans, a row each. After the objectives come each party's seats and "signed_gap", if there are votes."""
+    """Scored plans, a row each: the objectives and, with votes, each party's seats, "signed_gap" and "deviation"."""
 
     objectives: tuple[str, ...]
     has_votes: bool
@@ -37,7 +37,8 @@ class Batch:
             row = list(problem.values(district_of))
             if has_votes:
                 votes = district_votes(problem.graph, district_of, problem.districts)
-                row += [*seats(*votes)[:2], efficiency_gap(*votes)]
+                deviation = measure(Measure.DEVIATION, problem.graph, district_of, problem.districts)
+                row += [*seats(*votes)[:2], efficiency_gap(*votes), deviation]
             rows.append(row)
         width = len(problem.objectives) + has_votes * len(_OUTCOMES)
         return cls(problem.objectives, has_votes, np.array(rows, float).reshape(-1, width))
@@ -48,56 +49,51 @@ class Batch:
     def columns(self, names: Sequence[str]) -> Floats:
         return np.column_stack([self.column(name) for name in names])
 
-    def rows(self, chosen: slice | Booleans) -> "Batch":
+    def rows(self, chosen: slice | Integers) -> "Batch":
         return Batch(self.objectives, self.has_votes, self.table[chosen])
 
     def joined(self, other: "Batch") -> "Batch":
         return Batch(self.objectives, self.has_votes, np.concatenate([self.table, other.table]))
 
 
-def least_gaps(plans: Batch, rivals: Batch, objectives: Sequence[str]) -> Floats:
-    """Each plan's relative gap on these objectives; zero if it beats every rival."""
-    if not len(rivals.table):
-        return np.zeros(len(plans.table))
-    tables = _gain_tables(plans, rivals, objectives, "relative")[0]
+def least_gaps(plans: Batch, rivals: Batch, objectives: Sequence[str], competes: Booleans) -> Floats:
+    """Each plan's relative gap against the rivals that its row of `competes` marks; zero if it beats them all."""
+    values = rivals.columns(objectives)
+    tables = [
+        _gains(own, values[marked], "relative") for own, marked in zip(plans.columns(objectives), competes, strict=True)
+    ]
     return np.maximum(_gaps(tables), 0)
 
 
 def least_weights(plans: Batch, rivals: Batch, objectives: Sequence[str], scale: str) -> tuple[Floats, Floats]:
     """Each plan's gap, and for each objective the least weight that it has among the weights with that gap."""
-    tables, weighed = _gain_tables(plans, rivals, objectives, scale)
+    observed, values = plans.columns(objectives), rivals.columns(objectives)
+    values, weighed = values[non_dominated(values)], observed > SAME_VALUE
+    tables = [_gains(own, values, scale) for own in observed]
     gaps = _gaps(tables)
+    columns = [(row, column) for row, gains in enumerate(tables) for column in range(gains.shape[1])]
     programs = [
-        Program(gains, corner, gap + SAME_VALUE)
-        for gains, gap in zip(tables, gaps, strict=True)
-        for corner in np.eye(gains.shape[1])
+        Program(tables[row], np.eye(tables[row].shape[1])[column], gaps[row] + SAME_VALUE) for row, column in columns
     ]
     least = []
     for batch in _in_launches(len(programs)):
         vertices = solve_programs(programs[batch])
-        least += [vertex.weights @ program.cost for vertex, program in zip(vertices, programs[batch], strict=True)]
+        least += [vertex.weights[column] for vertex, (_, column) in zip(vertices, columns[batch], strict=True)]
     weights = np.zeros(weighed.shape)
     weights[weighed] = least
     return gaps, weights.round(_WEIGHT_DECIMALS)
 
 
-def _gain_tables(plans: Batch, rivals: Batch, objectives: Sequence[str], scale: str) -> tuple[list[Floats], Booleans]:
-    """Each plan's table for the master problem, and which objectives it has a column for."""
-    observed, values = plans.columns(objectives), rivals.columns(objectives)
-    values = values[non_dominated(values)]
-    # As in the main analysis, an objective that is zero for a plan is set aside for that plan.
-    weighed = observed > SAME_VALUE
-    tables = [
-        (own[kept] - values[:, kept]) / (own[kept] if scale == "relative" else 1.0)
-        for own, kept in zip(observed, weighed, strict=True)
-    ]
-    return tables, weighed
+def _gains(own: Floats, values: Floats, scale: str) -> Floats:
+    """One plan's table for the master problem. As in the main analysis, an objective that is zero is set aside."""
+    kept = own > SAME_VALUE
+    return (own[kept] - values[:, kept]) / (own[kept] if scale == "relative" else 1.0)
 
 
 def _gaps(tables: Sequence[Floats]) -> Floats:
-    # With one objective there is nothing to weigh, and with none the plan is perfect.
+    # With one objective there is nothing to weigh, and with none, or no rival, the plan is unbeaten.
     gaps = np.array([gains.max() if gains.size else 0.0 for gains in tables])
-    several = np.flatnonzero([gains.shape[1] > 1 for gains in tables])
+    several = np.flatnonzero([gains.size and gains.shape[1] > 1 for gains in tables])
     for batch in _in_launches(len(several)):
         gaps[several[batch]] = [master.gap for master in solve_masters([tables[row] for row in several[batch]])]
     return gaps

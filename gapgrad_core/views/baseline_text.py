@@ -22,6 +22,7 @@ ERROR_RATES = DATA / "error_rates.json"
 """Written by `python -m benchmarks.error_rates`."""
 
 NOT_INTENT = "A weight describes a map. It does not show what the people who drew it intended."
+STANDS_OUT = "This plan stands out from the party-blind plans"
 
 
 class Table(NamedTuple):
@@ -72,7 +73,8 @@ def baseline_verdict(baseline: Baseline) -> str:
     if grounds:
         reasons = " ".join(_ground_sentence(ground, advantage, baseline.plans) for ground in grounds)
         return (
-            f"This plan stands out from the party-blind plans in favour of {party}. {reasons} "
+            f"{STANDS_OUT} in favour of {party}. It wins them {_seats(advantage.seats.studied)} where the median "
+            f"party-blind plan wins {advantage.seats.median:g}. {reasons} "
             "That does not show intent: a legal rule or a community that the sample ignores could have the same effect."
         )
     if baseline.agreement.chains_disagree:
@@ -85,23 +87,20 @@ def baseline_verdict(baseline: Baseline) -> str:
     return (
         f"By GapGrad's test, this plan does not stand out in favour of {party}: "
         f"{count_in_words(advantage.efficiency_gap.at_least, baseline.plans)} party-blind plans have an efficiency gap "
-        f"at least as good for them. The test singles out only plans that rank in the top {RARE:.0%}, and it misses "
-        "some partisan plans, so this is no proof that the plan is neutral."
+        f"at least as good for them. The test is strict and misses many partisan plans, so this is no proof "
+        "that the plan is neutral."
     )
 
 
 def _ground_sentence(ground: str, advantage: Advantage, plans: int) -> str:
     if ground == "outcome":
-        return (
-            f"It wins them {_seats(advantage.seats.studied)} where the median party-blind plan wins "
-            f"{advantage.seats.median:g}, and {count_in_words(advantage.efficiency_gap.at_least, plans)} "
-            "party-blind plans have an efficiency gap at least as good for them."
-        )
+        matched = count_in_words(advantage.efficiency_gap.at_least, plans)
+        return f"The efficiency gap is at least as good for them in {matched} party-blind plans."
     assert advantage.shortfall and advantage.accounted
     return (
-        f"On the objectives that use no votes it is {advantage.shortfall.studied:.1%} short of the best plans found, "
-        f"and {advantage.accounted.studied:.0%} of that shortfall goes when it is compared only with plans that win "
-        f"{advantage.party} as many seats. As large a share goes for "
+        f"On the objectives that use no votes it is {advantage.shortfall.studied:.1%} short of the best comparable "
+        f"plans found, and {advantage.accounted.studied:.0%} of that shortfall disappears against those that win "
+        f"{advantage.party} at least as many seats. As large a share disappears for "
         f"{count_in_words(advantage.accounted.at_least, plans)} party-blind plans."
     )
 
@@ -264,7 +263,24 @@ def error_rate_sentences() -> list[str]:
     """How often the verdict was wrong on plans whose origin is known."""
     if not ERROR_RATES.exists():
         return ["The error rates have not been measured."]
-    return [json.loads(ERROR_RATES.read_text(encoding="utf-8"))["design"]]
+    measured = json.loads(ERROR_RATES.read_text(encoding="utf-8"))
+    places = dict.fromkeys(rate["place"] for rate in measured["rates"])
+
+    def singled_out(place: str, role: str) -> str:
+        rates = [rate for rate in measured["rates"] if (rate["place"], rate["role"]) == (place, role)]
+        return count_in_words(sum(rate["singled_out"] for rate in rates), sum(rate["plans"] for rate in rates))
+
+    return [
+        *(
+            f"On {place}, the baseline's test wrongly singled out {singled_out(place, 'random')} random party-blind "
+            f"plans and {singled_out(place, 'optimised')} optimised party-blind plans. It detected "
+            f"{singled_out(place, 'extra seat')} plans in which a planted partisan weight won an extra seat."
+            for place in places
+        ),
+        measured["design"],
+        "The rates hold for these test plans, which a computer drew. They may differ in other states, with other "
+        "settings, and for plans drawn by people.",
+    ]
 
 
 def error_rate_table() -> Table:

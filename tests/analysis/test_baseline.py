@@ -13,6 +13,8 @@ from gapgrad_core.districting.recom import Territory, sample_plans
 from gapgrad_core.districting.study import Election, Study
 from gapgrad_core.parallel import LocalRunner
 from gapgrad_core.plain import plain
+from gapgrad_core.runs.file import run_bytes
+from gapgrad_core.runs.verify import verify_run
 from tests.brute_force import all_plans, gap_by_one_lp, naive_value, naive_values, random_graph
 
 OBJECTIVES, CAP, PLANS = ("perimeter", "median_distance", "favor_republicans"), 0.3, 40
@@ -75,9 +77,19 @@ def test_outcomes_and_shortfalls_match_brute_force(result, plans, every_plan):
     neutral, rivals = (naive_values(OBJECTIVES[:2], graph, each) for each in (plans, every_plan))
     assert figures(advantage.seats) == seats
     assert figures(advantage.efficiency_gap) == pytest.approx(signed)
-    assert figures(advantage.shortfall) == pytest.approx(
-        [gap_by_one_lp(own, rivals, True) for own in neutral], abs=1e-7
-    )
+    gaps = [gap_by_one_lp(own, rivals, relative=True) for own in neutral]
+    assert figures(advantage.shortfall) == pytest.approx(gaps, abs=1e-7)
+
+
+def test_a_plan_far_within_the_cap_falls_short_only_of_plans_as_balanced(study, every_plan):
+    deviation, rivals = np.hsplit(naive_values(("population", *OBJECTIVES[:2]), study.graph, every_plan), [1])
+    row = np.argsort(deviation[:, 0])[5]
+    balanced = study.with_plan(numbered_plan("balanced", every_plan[row]))
+    gaps = [gap_by_one_lp(rivals[row], each, True) for each in (rivals[deviation[:, 0] <= deviation[row]], rivals)]
+    results = [analyze(replace(balanced, level=level), SETTINGS) for level in ("county", "precinct")]
+    assert [each.baseline.advantage.shortfall.studied for each in results] == pytest.approx(gaps, abs=1e-7)
+    assert gaps[0] < gaps[1] - 0.01
+    assert verify_run(run_bytes(results[0])).faults == ()
 
 
 def test_no_election_data_reaches_the_sampler(study, result):
@@ -126,21 +138,26 @@ def test_ties_count_on_both_sides_and_a_small_sample_makes_nothing_rare():
     assert not Standing(1.0, np.zeros(98)).is_rarely_matched
 
 
-def judged(perimeter, seats, sweeps=10):
+def judged(perimeter, seats, sweeps=10, deviation=100):
     """The grounds against a plan, where the best plans with 3 and 4 seats have perimeters of 0.50 and 0.55."""
 
     def batch(*plans):
-        rows = [(length, 1.1 - won / 4, 4 - won, won, won / 4 - 0.6) for length, won in plans]
+        rows = [(length, 1.1 - won / 4, 4 - won, won, won / 4 - 0.6, people) for length, won, people in plans]
         return Batch(("perimeter", "favor_republicans"), True, np.array(rows))
 
-    plans = batch((perimeter, seats), *[(0.7, 4)] * sweeps, *[(0.65, 3)] * (200 - sweeps))
-    return grounds_for_singling_out(advantage_of(plans, plans.joined(batch((0.50, 3), (0.55, 4)))), AGREED)
+    plans = batch((perimeter, seats, deviation), *[(0.7, 4, 100)] * sweeps, *[(0.65, 3, 100)] * (200 - sweeps))
+    rivals = plans.joined(batch((0.50, 3, 100), (0.55, 4, 100)))
+    return grounds_for_singling_out(advantage_of(plans, rivals, as_balanced=True), AGREED)
 
 
 def test_a_common_outcome_stands_out_only_if_it_explains_the_shape():
     assert judged(0.55, 4) == ("trade-off",)
     assert judged(0.70, 4) == ()
     assert judged(0.50, 3) == ()
+
+
+def test_closer_balance_explains_longer_borders():
+    assert judged(0.55, 4, deviation=10) == ()
 
 
 def test_a_rare_outcome_stands_out_whatever_the_shape():

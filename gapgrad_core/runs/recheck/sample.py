@@ -26,6 +26,9 @@ class SampleCheck:
         known = [self.recount.studied, *answer.result.candidates.assignments]
         self.others = [plan for plan in known if self.recount.is_valid(plan, baseline.max_deviation)]
         self.rivals = np.vstack([self.recount.table(self.names, self.others), self.plans[1:]])
+        # Such a plan's shortfall is measured against a further search for plans that are as well balanced.
+        is_close = self.recount.value("population", self.recount.studied) < baseline.max_deviation / 2
+        self.as_balanced = bool(baseline.advantage) and self.recount.study.level != "precinct" and is_close
 
     def faults(self) -> Faults:
         baseline, recount, settings = self.baseline, self.recount, self.answer.result.settings
@@ -33,7 +36,7 @@ class SampleCheck:
         is_capped = settings.max_deviation is not None
         if is_capped:
             yield from differs("The baseline's cap", baseline.max_deviation, settings.max_deviation)
-        needs_search = not is_capped or settings.preset is not None
+        needs_search = not is_capped or settings.preset is not None or self.as_balanced
         yield from differs("That the baseline searched again", baseline.searched_again, needs_search)
         for name, standing in baseline.values.items():
             found = recount.value(name, recount.studied)
@@ -108,7 +111,7 @@ class SampleCheck:
         toward_party = sign * _figures(baseline.efficiency_gap)
         yield from first_difference(f"The efficiency gap {where}", _figures(advantage.efficiency_gap), toward_party)
         neutral = [self.names.index(name) for name in baseline.objectives if name != objective]
-        if not (neutral and advantage.shortfall and advantage.accounted):
+        if self.as_balanced or not (neutral and advantage.shortfall and advantage.accounted):
             return
         stated, overall = _figures(advantage.shortfall), _least_gaps(self.plans[:, neutral], self.rivals[:, neutral])
         if baseline.searched_again:

@@ -91,7 +91,9 @@ def invert(
     (0.455, 0.182, True)
     """
     _check_limits(range_tolerance, node_limit, max_solves)
-    question = pose(_as_model(model), objectives, maximize, observed, values, allow_infeasible)
+    model = _as_model(model)
+    with _values_restored(model):
+        question = pose(model, objectives, maximize, observed, values, allow_infeasible)
     divisors, minimised = question.divisors(scale), question.signs * question.values
     if method in RELATIVE_METHODS and (minimised <= 0).any():
         raise InputError(

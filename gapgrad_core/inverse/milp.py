@@ -1,6 +1,7 @@
 """An oracle for any mixed-integer linear program."""
 
 from collections.abc import Callable, Sequence
+from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,6 +13,8 @@ from gapgrad_core.inverse.cbc import Outcome, solve_with_cbc
 from gapgrad_core.inverse.oracle import Solution, Weights
 
 Expression: TypeAlias = pulp.LpAffineExpression | pulp.LpVariable
+
+INFEASIBLE = "The model is infeasible: no solution meets all its constraints and bounds. Check them."
 
 # Weighted values closer than this share of their size are within CBC's tolerances of each other.
 _SAME = 1e-7
@@ -38,15 +41,15 @@ class MilpOracle:
         self._objectives = [pulp.LpAffineExpression(objective) for objective in objectives]
         self._problem = problem.copy()
         self._problem.sense = pulp.LpMinimize
-        self._problem.objective = None
-        self._problem.addVariables([variable for objective in self._objectives for variable in objective])
+        # PuLP forgets a variable that is in no constraint, unless the objective names it.
+        self._no_objective = pulp.LpAffineExpression(dict.fromkeys(chain(problem.variables(), *self._objectives), 0))
         self._read = read or self._read_variables
         self._time_limit = time_limit
         self._node_limit = node_limit
         self._options = options
 
     def __call__(self, weights: Weights) -> Solution:
-        self._problem.setObjective(self._combine(weights))
+        self._problem.setObjective(self._no_objective + self._combine(weights))
         outcome = self._solve(self._problem)
         if not outcome.has_solution:
             raise self._explain(outcome)
@@ -56,8 +59,7 @@ class MilpOracle:
     def best_within(self, weights: Weights, rows: Floats, limits: Floats, cutoff: float) -> Solution | None:
         """The best solution with `rows @ values <= limits`, if its weighted value is below `cutoff`."""
         part = self._problem.copy()
-        part.addVariables(self._problem.variables())
-        part.setObjective(self._combine(weights))
+        part.setObjective(self._no_objective + self._combine(weights))
         for number, (row, limit) in enumerate(zip(rows, limits, strict=True)):
             size = np.abs(row).max()
             part.addConstraint(self._combine(row / size) <= limit / size, f"gapgrad_part_{number}")
@@ -77,12 +79,12 @@ class MilpOracle:
 
     def _read_variables(self) -> tuple[Floats, dict[str, float]]:
         values = np.array([objective.value() for objective in self._objectives], dtype=float)
-        return values, {variable.name: variable.varValue for variable in self._problem.variables()}
+        return values, {variable.name: variable.varValue for variable in self._no_objective}
 
     def _explain(self, outcome: Outcome) -> Exception:
         if outcome is not Outcome.NO_SOLUTION:
             # CBC can mistake an unbounded model for an infeasible one, and the reverse. No objective leaves no doubt.
-            self._problem.setObjective(pulp.LpAffineExpression())
+            self._problem.setObjective(self._no_objective)
             outcome = self._solve(self._problem)
         if outcome is Outcome.NO_SOLUTION:
             return SolverError("CBC reached its limit before it found any solution. Raise the limit.")
@@ -91,4 +93,4 @@ class MilpOracle:
                 "The model is unbounded: a weighted sum of the objectives can improve without end. "
                 "Bound the variables in each objective, and check whether it is to be minimised or maximised."
             )
-        return InputError("The model is infeasible: no solution meets all its constraints and bounds. Check them.")
+        return InputError(INFEASIBLE)

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field, replace
 import pulp
 
 from gapgrad_core.errors import InputError, first_few
+from gapgrad_core.inverse.cbc import Outcome, solve_with_cbc
 
 _FEASIBILITY_TOLERANCE = 1e-6
+_QUICK_NODES = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +61,19 @@ class Model:
                 f"Use the model's own names, such as {first_few(self.variables, shown=3)}."
             )
         return {self.variables[name]: number for name, number in numbers.items()}
+
+    def check_bounds(self) -> None:
+        bounds = {name: (variable.lowBound, variable.upBound) for name, variable in self.variables.items()}
+        if crossed := [name for name, (low, high) in bounds.items() if None not in (low, high) and low > high]:
+            raise InputError(
+                f"The model is infeasible: the lower bound is above the upper for {first_few(crossed)}. Correct them."
+            )
+
+    def is_plainly_infeasible(self) -> bool:
+        """Whether a short search proves that there is no solution."""
+        problem = self.problem.copy()
+        problem.setObjective(pulp.LpAffineExpression(dict.fromkeys(self.problem.variables(), 0)))
+        return solve_with_cbc(problem, node_limit=_QUICK_NODES) is Outcome.INFEASIBLE
 
     def broken_by(self, point: Mapping[pulp.LpVariable, float]) -> list[str]:
         """The names of the variables and constraints whose limits `point` breaks. What it leaves out is zero."""

@@ -166,7 +166,7 @@ def _build(parsed: highspy.HighsLp, outline: _Outline) -> Model:
         )
         for column, (low, high) in enumerate(zip(parsed.col_lower_, parsed.col_upper_, strict=True))
     ]
-    problem.addVariables(variables)
+    problem.setObjective(pulp.LpAffineExpression(dict.fromkeys(variables, 0)))  # Some may be in no constraint.
     entries = parsed.a_matrix_
     matrix = csc_array((entries.value_, entries.index_, entries.start_), (parsed.num_row_, parsed.num_col_)).tocsr()
     rows, constraints = {}, []

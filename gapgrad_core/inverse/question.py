@@ -11,7 +11,7 @@ import pulp
 
 from gapgrad_core.arrays import Floats
 from gapgrad_core.errors import InputError, first_few
-from gapgrad_core.inverse.milp import Expression
+from gapgrad_core.inverse.milp import INFEASIBLE, Expression
 from gapgrad_core.inverse.model import Model, value_at
 
 Objective: TypeAlias = str | Expression | Mapping[str, float]
@@ -66,6 +66,7 @@ def pose(
 ) -> Question:
     expressions = _expressions(model, objectives)
     model = model.including([variable for expression in expressions.values() for variable in expression])
+    model.check_bounds()
     maximized, warnings = _maximized(model, expressions, maximize)
     if (observed is None) == (values is None):
         raise InputError("Give either the observed solution or the observed values of the objectives, and not both.")
@@ -76,6 +77,8 @@ def pose(
     if broken := model.broken_by(point):
         fault = f"The observed solution is infeasible: it breaks the limits on {first_few(broken)}."
         if not allow_infeasible:
+            if model.is_plainly_infeasible():
+                raise InputError(INFEASIBLE)
             raise InputError(
                 f"{fault} Variables that it leaves out count as zero. Correct it, or weigh it as it is "
                 "(--allow-infeasible)."

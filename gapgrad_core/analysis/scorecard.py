@@ -198,7 +198,7 @@ def _partisan_metrics(votes: tuple[Floats, Floats] | None) -> dict[str, Metric]:
             won.rep if won else None,
             str(won) if won else "undefined: these units have no votes",
             "districts where a party has more votes than the other; a tie goes to neither",
-            "The figure counts Republican seats.",
+            "As a single number, it is the Republican seats.",
         ),
         "efficiency_gap": signed(
             "Efficiency gap", efficiency_gap, ".2%", "(wasted Democratic − wasted Republican votes) ÷ two-party votes"

@@ -69,7 +69,7 @@ def _pick_public(state: StateInfo, places: list[st.delta_generator.DeltaGenerato
             "Units", "level", levels, clears=_OF_THE_UNITS, help="The pieces that plans are made of."
         )
     state.check_districts(plan)
-    _download_first(state, level, plan)
+    download_first(state, level, plan)
     asked = None if level == state.levels[0] else level
     study = public_study(state.code, plan, asked)
     with places[1]:
@@ -97,7 +97,7 @@ def _pick_election(study: Study) -> str | None:
     return address.select("Election", "election", names, clears=(address.RUN, address.SAVED), help=hint)
 
 
-def _download_first(state: StateInfo, level: str, plan: str) -> None:
+def download_first(state: StateInfo, level: str | None, plan: str | None) -> None:
     wanted = [download for download in state.downloads(level, plan) if not download.ready]
     if not wanted:
         return

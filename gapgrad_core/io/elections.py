@@ -90,7 +90,7 @@ def default_election(names: Iterable[str], preferred: str = USUAL_ELECTION) -> s
 
 def _by_candidate(column: str) -> tuple[str, str] | None:
     for layout in _BY_CANDIDATE:
-        if match := layout.fullmatch(column.lower()):
+        if match := layout.fullmatch(re.sub(r"[ .-]", "_", column.lower())):
             words = [match["office"], *_KINDS.get(match["kind"], []), match["year"]]
             return _name(words), _PARTY_OF[match["party"]]
     return None

@@ -35,6 +35,13 @@ class Joined:
     units: Integers
     key: str | None = None
     """The table's column that was matched."""
+    strays: tuple[str, ...] = ()
+    """That column's cells that matched no unit."""
+
+    @property
+    def hint(self) -> str:
+        """For the end of a message about units that have no row."""
+        return f" These rows matched no unit, and may be misspelt: {first_few(self.strays)}." if self.strays else ""
 
 
 class _Way(NamedTuple):
@@ -68,20 +75,20 @@ def join(table: Table, roster: Roster, wanted: str | None, notes: Notes, skip: s
     for unit, key in enumerate(best.unit_keys):
         units_with[key].append(unit)
     matched = [row for row, key in enumerate(best.row_keys) if key and key in units_with]
-    _note_unmatched(table, best, set(matched), notes)
+    strays = _strays(table, best, set(matched), notes)
     if len({best.row_keys[row] for row in matched}) < len(matched):
         matched = _smaller_areas(table, best, matched, notes)
     elif not wanted and best.how:
         notes.repairs.append(f"Matched {table.name} to the units by {best.how} in '{best.column}'.")
     pairs = np.array([(row, unit) for row in matched for unit in units_with[best.row_keys[row]]])
-    return Joined(table, pairs[:, 0], pairs[:, 1], best.column)
+    return Joined(table, pairs[:, 0], pairs[:, 1], best.column, strays)
 
 
 def _check_key(table: Table, way: _Way, roster: Roster, guessed: bool) -> None:
     if any(_COUNTY_PIECE.fullmatch(text_of(cell)) for cell in table.cells(way.column)):
         raise InputError(
             f"Some rows of {table.name} are pieces of counties, which exist only under the plan that cut them. "
-            "Use the plan as GapGrad exports it, in CSV or GeoJSON."
+            "Use the plan's GeoJSON export, or a table of precincts and districts."
         )
     # Two files can each number their rows, in different orders. Their names then disagree.
     if guessed and not way.how and not roster.state and roster.name_column:
@@ -201,22 +208,24 @@ def _smaller_areas(table: Table, way: _Way, matched: list[int], notes: Notes) ->
     return rows
 
 
-def _note_unmatched(table: Table, way: _Way, matched: set[int], notes: Notes) -> None:
+def _strays(table: Table, way: _Way, matched: set[int], notes: Notes) -> tuple[str, ...]:
     cells = table.cells(way.column)
     unmatched = [row for row in range(table.size) if row not in matched]
     first = list(table.columns.values())[:2]
     left = [row for row in unmatched if not any(_TOTAL.fullmatch(text_of(column[row])) for column in (cells, *first))]
     if len(left) < len(unmatched):
         notes.repairs.append(f"Skipped {counted(len(unmatched) - len(left), 'row')} of totals in {table.name}.")
+    strays = tuple(text_of(cells[row]) or table.place(row) for row in left)
     if left:
         rows = counted(len(left), "row")
         for column in columns.matching(table.columns, columns.POPULATION)[:1]:
             with suppress(InputError):
                 rows = holding(len(left), np.nansum(read_counts(table, column, left, None, Notes())), "row")
         notes.warnings.append(
-            f"No unit matches '{way.column}' of {table.name} in {rows}: "
-            f"{first_few(text_of(cells[row]) or table.place(row) for row in left)}. Their figures were left out."
+            f"No unit matches '{way.column}' of {table.name} in {rows}: {first_few(strays)}. "
+            "Their figures were left out."
         )
+    return strays
 
 
 def _mismatch(table: Table, column: str, roster: Roster, reached: int) -> InputError:

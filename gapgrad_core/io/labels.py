@@ -1,12 +1,14 @@
 """Districts' names, as files write them."""
 
 import re
+import unicodedata
 
 from gapgrad_core.io import columns
 from gapgrad_core.io.cells import Cell, code_of, is_blank
 from gapgrad_core.io.tables import Table
 
-_UNASSIGNED = frozenset(("-1", "unassigned", "not assigned"))
+_UNASSIGNED = re.compile(r"-1(\.0+)?|unassigned|not assigned|-?inf(inity)?|#[a-z/0]+[!?]", re.IGNORECASE)
+_NUMBER = re.compile(r"\d{1,15}(\.\d*)?(E\+\d)?|\d(\.\d*)?E\+0\d", re.IGNORECASE | re.ASCII)
 _WATER = re.compile(r"z{2,}|water|.*districts? not defined", re.IGNORECASE)
 
 
@@ -16,10 +18,12 @@ def district_label(cell: Cell) -> str:
     >>> district_label("02"), district_label(2.0), district_label("NA"), district_label("District A")
     ('2', '2', '', 'District A')
     """
-    label = " ".join(code_of(cell).split())
-    if is_blank(label) or label.lower() in _UNASSIGNED:
+    label = " ".join(unicodedata.normalize("NFKC", code_of(cell)).split())
+    if is_blank(label) or _UNASSIGNED.fullmatch(label):
         return ""
-    return label.lstrip("0") or "0" if label.isdigit() else label
+    if _NUMBER.fullmatch(label) and float(label).is_integer():
+        return str(int(float(label)))
+    return label
 
 
 def is_water(label: str) -> bool:

@@ -63,7 +63,7 @@ def _assignment_table(name: str, document: dict[str, Any], notes: Notes) -> Tabl
         notes.repairs.append(
             f"Districtr counts districts from 0 in {name}; they are numbered from 1, as on its screen."
         )
-        districts = [cell + 1 if type(cell) is int and cell >= 0 else cell for cell in districts]
+        districts = [int(label) + 1 if label.isdecimal() else label for label in map(district_label, districts)]
     key = text_of(id_column.get("key")) if isinstance(id_column, dict) else ""
     return Table(name, {key or "id": list(assignment), "district": districts}, len(districts))
 

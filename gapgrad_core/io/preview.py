@@ -16,7 +16,7 @@ from gapgrad_core.io.notes import Notes
 from gapgrad_core.io.options import Options
 from gapgrad_core.io.roster import roster_of
 from gapgrad_core.io.sheet import Sheet
-from gapgrad_core.io.states import DataFile
+from gapgrad_core.io.states import DataFile, find_state
 from gapgrad_core.io.votes import vote_columns
 
 
@@ -36,19 +36,17 @@ class Preview:
     """The columns that look like plans."""
 
 
-def preview(
-    units: str, tables: tuple[str, ...] = (), plan_file: str | None = None, encoding: str | None = None
-) -> Preview:
-    """Raises `InputError` only for a file that cannot be read at all."""
-    options, notes = Options(units=units, table=tables, encoding=encoding), Notes()
-    files = read_files(options, None, notes)
+def preview(options: Options) -> Preview:
+    """`options` names files and no columns; its plan, if any, is a file. Only an unreadable file is refused."""
+    notes = Notes()
+    files = read_files(options, None if options.state is None else find_state(options.state), notes)
     own = files.units.table
     try:
         roster = roster_of(own, options)
     except InputError:
         roster = roster_of(own, replace(options, county="none"))
     joined = []
-    for table in files.own_tables:
+    for table in files.state_tables + files.own_tables:
         joined.append(Joined(table, np.empty(0, int), np.empty(0, int)))
         with suppress(InputError):
             joined[-1] = join(table, roster, None, notes)
@@ -65,11 +63,11 @@ def preview(
         "dem": Role(everything, dem),
         "rep": Role(everything, rep),
     }
-    if joined:
+    if joined := joined[len(files.state_tables) :]:
         names = dict.fromkeys(name for source in joined for name in source.table.columns)
         keys = dict.fromkeys(source.key for source in joined if source.key)
         roles["table_id"] = Role(tuple(names), ", ".join(keys) or None)
-    if plan_file is not None:
-        plan = read_file(DataFile(Path(plan_file), "plan"), options, notes)
+    if options.plan is not None:
+        plan = read_file(DataFile(Path(options.plan), "plan"), options, notes)
         roles["district"] = Role(tuple(plan.table.columns), district_column(plan.table, plan.shapes is not None))
     return Preview(roles, tuple(columns.matching(everything, columns.DISTRICT)))

@@ -96,7 +96,7 @@ class Sheet:
             raise InputError(
                 f"There is no population in {column} for {counted(len(missing), 'unit')}: "
                 f"{self.roster.listed(missing)}. Add the missing rows or cells, with 0 where nobody "
-                "lives, and check that IDs and names are spelt as in the units."
+                f"lives.{column.source.hint}"
             )
         if not people.any():
             raise InputError(f"{column} is zero for every unit. Choose the column of people with --population.")

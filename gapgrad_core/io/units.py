@@ -84,7 +84,14 @@ def _from_shapes(bare: UnitGraph, layer: Layer, level: str, crs: str | None, not
 
 
 def _from_network(bare: UnitGraph, network: Network, name: str, notes: Notes) -> UnitGraph:
-    if network.border is not None:
+    if network.area is None or network.centre is None:
+        notes.repairs.append(f"{name} lacks an 'area' and a centre for some units, so median distance is not measured.")
+    if network.border is None:
+        notes.warnings.append(
+            f"{name} lacks a length in 'shared_perim' or 'boundary_perim' for some borders, so perimeters are not "
+            "measured. It is a graph, so there is no map."
+        )
+    else:
         notes.warnings.append(
             f"{name} is a graph, so there is no map, and lengths are in its own units. If those are degrees, "
             "east-west borders count for more than they should."

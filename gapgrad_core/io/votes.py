@@ -144,7 +144,7 @@ class VoteReader:
             else:
                 raise InputError(
                     f"There are no votes in {column} for {where}. {remedy}, fill those cells, or give "
-                    "--missing-votes zero to count them as zero."
+                    f"--missing-votes zero to count them as zero.{source.hint}"
                 )
         return np.nan_to_num(sheet.totals(source, np.nan_to_num(per_row)))
 

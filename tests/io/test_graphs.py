@@ -28,6 +28,7 @@ def test_what_a_graph_leaves_out_is_none(tmp_path, layout):
     study = load(units=saved(layout(bare_graph()), tmp_path / "graph.json"), plan="CD")
     assert_figures(study)
     assert study.graph.border is study.graph.area is study.graph.centroid is None
+    assert "perimeters are not measured" in study.warnings[0]
     assert study.plan.district_of.tolist() == [number - 1 for number in DISTRICT]
 
 

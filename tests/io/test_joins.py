@@ -99,6 +99,6 @@ def test_several_tables_and_a_named_key(tmp_path):
 def test_a_column_of_row_numbers_is_not_taken_for_the_units_numbers(tmp_path):
     units = counties()[["NAME", "geometry"]].assign(id=range(1, 13))
     table = figures().drop(columns="GEOID")[::-1].assign(id=range(1, 13))
-    with pytest.raises(InputError, match="'id'.*'NAME'.*--table-id"):
+    with pytest.raises(InputError, match=r"'id'.*'NAME'.*--table-id"):
         load_frame(units, tmp_path, table=saved(table, tmp_path / "table.csv"))
     assert_figures(load_frame(units, tmp_path, table=tmp_path / "table.csv", table_id="NAME"))

@@ -44,6 +44,8 @@ FILES = {
     "names.csv": pd.DataFrame({"County": NAMES, "District": DISTRICT}),
     "blocks.csv": lines(["BLOCKID,DISTRICT"], "{0}9501001000,{1}\n{0}9501001001,{1}\n{0}9501001002,ZZ"),
     "districtr.json": {"assignment": {unit: [number - 1] for unit, number in PAIRS}, "idColumn": {"key": "GEOID"}},
+    "districtr_text.json": {"assignment": {unit: f"{number - 1}.0" for unit, number in PAIRS}, "placeId": "co"},
+    "exponents.csv": lines(["id,district"], "{},{}.00E+00"),
     "bare.json": dict(PAIRS),
     "shapes.geojson": districts(DISTRICT=[1, 2]),
     "unlabelled.geojson": districts(),
@@ -74,7 +76,7 @@ def test_a_plan_of_counties_applies_to_their_precincts(tmp_path):
 
 def test_blocks_are_named_as_such_when_they_do_not_fit(tmp_path):
     blocks = saved(FILES["blocks.csv"], tmp_path / "blocks.csv")
-    with pytest.raises(InputError, match="block assignment.*district shapes"):
+    with pytest.raises(InputError, match=r"block assignment.*district shapes"):
         load_frame(precincts(), tmp_path, plan=blocks)
     saved(FILES["blocks.csv"] + "080019501001003,2\n", blocks)
     with pytest.raises(InputError, match="splits 1 unit holding 12,000 people"):
@@ -88,7 +90,7 @@ def test_a_plan_table_with_several_candidate_columns(tmp_path):
     assert labels(load_frame(counties(), tmp_path, plan=path, district="b")) == EXPECTED
 
 
-@pytest.mark.parametrize("blank", [None, "NA", "-1", "ZZ"])
+@pytest.mark.parametrize("blank", [None, "NA", "-1", "ZZ", "#REF!"])
 def test_unassigned_people_are_refused_unless_the_user_agrees(tmp_path, blank):
     frame = counties().assign(CD=[blank, *EXPECTED[1:]])
     with pytest.raises(InputError, match=r"unassigned 1 unit holding 12,000 people: Adams \(08001\)"):

@@ -64,6 +64,7 @@ REFUSED = {
     "a word for a number": (text().replace("13111", "many"), "'many' in 'population', at line 3"),
     "a negative number": (text().replace("13111", "-9"), "cannot be a count"),
     "a blank population": (text().replace("13111", ""), r"no population .* Black Hawk \(08003\)"),
+    "a misspelt name": (BY_NAME.replace("Eagle", "Egale"), r"Eagle \(08009\).*may be misspelt: Egale"),
     "a missing row": (text().rpartition("08023")[0], r"Van Buren \(08023\)"),
     "another state's IDs": (figures().drop(columns="NAME").assign(GEOID=range(19001, 19013)), "only 0 of the 12"),
     "rounded IDs": (figures().drop(columns="NAME").assign(GEOID="8.001E+10"), "scientific notation"),
@@ -84,7 +85,7 @@ def test_an_unusable_table_is_refused_with_its_cause(tmp_path, content, cause):
 
 
 def test_a_table_without_a_header_needs_its_columns_named(tmp_path):
-    with pytest.raises(InputError, match="--population.*column 3"):
+    with pytest.raises(InputError, match=r"--population.*column 3"):
         load_with_table(text(header=None), tmp_path)
     study = load_with_table(text(header=None), tmp_path, population="column 3", dem="column 4", rep="column 5")
     assert_figures(study)

@@ -12,6 +12,7 @@ from tests.io.samples import DEM, PEOPLE, REP, counties, figures, load_frame, lo
         ("E_20_SEN_SPECROFF_Dem", "E_20_SEN_SPECROFF_Rep", "senate-special-runoff-2020"),
         ("E_16-20_COMP_Dem", "E_16-20_COMP_Rep", "composite-2016-2020"),
         ("pre_20_dem_bid", "pre_20_rep_tru", "president-2020"),
+        ("Pre 20 Dem Bid", "Pre 20 Rep Tru", "president-2020"),
         ("uss_16_dem_jud", "uss_16_rep_gra", "senate-2016"),
         ("G20PREDBID", "G20PRERTRU", "president-2020"),
         ("g18atgdmil", "g18atgrsmi", "attorney-general-2018"),

@@ -82,7 +82,7 @@ def _is_data(row: _Row, variables: Collection[str]) -> bool:
 def _split(path: Path, variables: Collection[str]) -> tuple[str, list[_Row]]:
     """Cut the lines at whichever delimiter leaves the most variables in the first column."""
     numbered = enumerate((line.rstrip() for line in read_lines(path)), start=1)
-    lines = [(number, line) for number, line in numbered if not line.lstrip().startswith(_REMARKS)]
+    lines = [(number, line) for number, line in numbered if not _is_remark(line.lstrip(), variables)]
 
     def rows_at(delimiter: str) -> list[_Row]:
         return [_Row(number, cells) for number, line in lines if (cells := _cells(line, delimiter))]
@@ -100,6 +100,10 @@ def _split(path: Path, variables: Collection[str]) -> tuple[str, list[_Row]]:
             f"Start each line with one of the model's own names, such as {first_few(variables, shown=3)}."
         )
     return delimiter, rows
+
+
+def _is_remark(line: str, variables: Collection[str]) -> bool:
+    return line.startswith(_REMARKS) and re.split(r"[\s;|,]", line)[0] not in variables
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -122,5 +126,7 @@ def _number(cell: str, place: str, delimiter: str, decimal: str | None) -> float
         number = float(text.replace(mark, "."))
         if math.isfinite(number):
             return number
-    hint = ", or give --decimal comma" if decimal is None and "," in cell else ""
-    raise InputError(f"{place} has {cell[:40]!r} where a number belongs. Write it like 1234{mark}5{hint}.")
+    hint = " If its comma is a decimal mark, give --decimal comma." if decimal is None and "," in cell else ""
+    raise InputError(
+        f"{place} has {cell[:40]!r} where a number belongs. Write it like 1234{mark}5, with no separators.{hint}"
+    )

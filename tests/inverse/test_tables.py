@@ -45,6 +45,10 @@ def test_doubtful_solutions_are_refused(tmp_path, text, message):
         read_solution(saved(tmp_path, text), VARIABLES)
 
 
+def test_a_variable_that_looks_like_a_comment_is_kept(tmp_path):
+    assert read_solution(saved(tmp_path, "# note\n#vans,2\nx,1"), ["#vans", "x"]) == {"#vans": 2, "x": 1}
+
+
 def test_blank_coefficients_are_zero(tmp_path):
     table = read_coefficients(saved(tmp_path, "variable,cost,2030 carbon\nx,,2\n7,4\n"), VARIABLES)
     assert table == {"cost": {"x": 0, "7": 4}, "2030 carbon": {"x": 2, "7": 0}}

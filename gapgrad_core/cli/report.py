@@ -7,6 +7,7 @@ from pathlib import Path
 from gapgrad_core.cli.output import print_notes
 from gapgrad_core.cli.verify import FAILED
 from gapgrad_core.errors import InputError
+from gapgrad_core.runs.archive import write_whole
 from gapgrad_core.runs.verify import verify_run
 from gapgrad_core.views.report import MEDIA_TYPES, written_as
 
@@ -23,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     # The geometry and plotting libraries are slow to import, and --help does not need them.
-    from gapgrad_core.runs.file import open_run, write_whole
+    from gapgrad_core.runs.file import open_run
     from gapgrad_core.views.report.outline import build_document
 
     kind = arguments.out.suffix.lower().removeprefix(".")

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from gapgrad_core.errors import InputError, first_few
+from gapgrad_core.paths import atomic_write
 from gapgrad_core.runs.kinds import DamagedRun, Node, require
 from gapgrad_core.runs.schema import RUN
 from gapgrad_core.runs.structure import check_structure
@@ -86,6 +87,18 @@ def unpacked(source: RunSource) -> Contents:
     check_structure(run)
     altered = [member for member, data in members.items() if hashlib.sha256(data).hexdigest() != checksums.get(member)]
     return Contents(run, members.get(SHAPES), hashlib.sha256(b"".join(members.values())).hexdigest(), altered)
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Give the name of a file to write.")
+    try:
+        with atomic_write(path) as partial, partial.open("wb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}. Choose another folder or name.") from None
 
 
 def _named_bytes(source: RunSource) -> tuple[str, bytes]:

@@ -23,8 +23,7 @@ from gapgrad_core.districting.plan import Plan, district_totals
 from gapgrad_core.districting.study import Election, Source, Study
 from gapgrad_core.errors import InputError, first_few
 from gapgrad_core.inverse.result import Step
-from gapgrad_core.paths import atomic_write
-from gapgrad_core.runs.archive import SHAPES, RunSource, packed, unpacked
+from gapgrad_core.runs.archive import SHAPES, RunSource, packed, unpacked, write_whole
 from gapgrad_core.runs.kinds import DamagedRun, Node, require
 from gapgrad_core.runs.schema import RUN
 from gapgrad_core.runs.software import SavedResult, software_of
@@ -65,18 +64,6 @@ def save_run(result: Result, path: str | os.PathLike[str]) -> None:
         InputError: The file cannot be written.
     """
     write_whole(Path(path), run_bytes(result))
-
-
-def write_whole(path: Path, data: bytes) -> None:
-    if path.is_dir():
-        raise InputError(f"{path} is a folder. Give the name of a file to write.")
-    try:
-        with atomic_write(path) as partial, partial.open("wb") as stream:
-            stream.write(data)
-            stream.flush()
-            os.fsync(stream.fileno())
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}. Choose another folder or name.") from None
 
 
 def run_bytes(result: Result) -> bytes:

@@ -135,17 +135,19 @@ class Array:
 
 
 class Record:
-    """A JSON object with exactly these keys."""
+    """A JSON object with exactly these keys. `if_absent` gives the JSON that stands for a key that may be left out."""
 
-    def __init__(self, record: str, /, **fields: Kind) -> None:
+    def __init__(self, record: str, if_absent: dict[str, Any] | None = None, /, **fields: Kind) -> None:
         self.name = record
         self.fields = fields
+        self._if_absent = if_absent or {}
 
     def write(self, value: Any) -> dict[str, Any]:
         return {key: kind.write(getattr(value, key)) for key, kind in self.fields.items()}
 
     def read(self, value: Any, where: str) -> Node:
         require(isinstance(value, dict), where, "an object")
+        value = self._if_absent | value
         if missing := [key for key in self.fields if key not in value]:
             raise DamagedRun(f"{where} lacks {first_few(missing)}")
         if unknown := [repr(key) for key in value if key not in self.fields]:

@@ -1,7 +1,7 @@
 """Version 1 of run.json, key by key. docs/runs.md gives the meanings.
 
 Saved files must open for ever. So a key here is never renamed or removed when a class changes, and a new key
-needs a new version of the format.
+needs a new version of the format, with a value to stand for it in older files.
 """
 
 import numpy as np
@@ -46,6 +46,7 @@ GRAPH = Record(
 
 STUDY = Record(
     "study",
+    {"merged_into": {}},
     name=TEXT,
     level=TEXT,
     election=Maybe(TEXT),
@@ -57,6 +58,7 @@ STUDY = Record(
     graph=GRAPH,
     elections=ByName(Record("election", dem=_NUMBERS, rep=_NUMBERS)),
     links=ListOf(ListOf(WHOLE, 2)),
+    merged_into=ByName(WHOLE),
 )
 
 # Workers and scheduler are left out: they cannot change the answer, and a file must not name a host to contact.

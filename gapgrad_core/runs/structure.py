@@ -31,6 +31,7 @@ def check_structure(run: Node) -> None:
         for votes in (election.dem, election.rep):
             _check_counts(votes, units, f"the votes of {name!r}")
     require(all(0 <= unit < units for link in study.links for unit in link), "the links", "between units")
+    require(all(0 <= unit < units for unit in study.merged_into.values()), "study.merged_into", "a unit for each ID")
     _check_result(run.result, study, "result")
     if run.result.second:
         _check_result(run.result.second, study, "result.second")

@@ -158,7 +158,7 @@ def _needs_rerun(first: Node) -> Iterator[str]:
     baselines = [result.baseline for result in results if result.baseline]
     if baselines:
         yield (
-            "That the party-blind figures belong to real, fairly sampled plans, and the effective sample sizes. "
+            "That the party-blind figures belong to real, fairly sampled plans, and the sampler's other diagnostics. "
             "The file keeps each sampled plan's figures, not its map."
         )
     if any(baseline.searched_again for baseline in baselines):

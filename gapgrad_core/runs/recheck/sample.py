@@ -1,5 +1,7 @@
 """Recheck a party-blind baseline, from the figures that it keeps for each sampled plan."""
 
+import math
+
 import numpy as np
 
 from gapgrad_core.arrays import Floats
@@ -68,14 +70,19 @@ class SampleCheck:
                 f"{agreement.distinct_plans:,} party-blind plans are said to be distinct, but their figures show "
                 f"from {distinct:,} to {baseline.plans:,}."
             )
-        stated = np.array([value for value in agreement.r_hat.values() if value is not None])
+        unmatched = [value for value in agreement.r_hat.values() if value is not None]
         figures = {**baseline.values, "seats": baseline.rep_seats, "signed efficiency gap": baseline.efficiency_gap}
         for name, standing in figures.items():
             found = standing and _split_r_hat(standing.sampled, agreement.chains)
             if found == np.inf:
                 yield from differs(f"That the chains are stuck on {name}", agreement.stuck, True)
-            elif found and not np.isclose(stated, found, rtol=1e-9, atol=0).any():
+            elif found and (same := [value for value in unmatched if math.isclose(value, found)]):
+                unmatched.remove(same[0])
+            elif found:
                 yield f"The party-blind plans' {name} has an R-hat of {found:.12g}, which the file does not give."
+        # The chains are also judged on cut edges, which the file keeps only if they are an objective.
+        if len(unmatched) > ("cut_edges" not in baseline.values):
+            yield f"The R-hat values {unmatched} do not follow from the party-blind plans' figures."
 
     def _fit_faults(self, scale: str, fit: Node) -> Faults:
         columns = np.array([self.names.index(name) for name in self.baseline.objectives])

@@ -1,6 +1,6 @@
 """A report's charts. Each differs by marker as well as by colour, so that it survives a photocopier."""
 
-from itertools import combinations
+from itertools import combinations, repeat
 from textwrap import fill
 
 import numpy as np
@@ -17,6 +17,7 @@ from gapgrad_core.views.words import natural_value, number
 
 _MOST_PAIRS = 6
 _MOST_BINS = 25
+_MARKERS = (("o", 6, NEUTRAL), ("^", 30, BETTER), ("*", 90, STUDIED))
 
 
 def weights_chart(result: Result) -> bytes:
@@ -35,39 +36,31 @@ def weights_chart(result: Result) -> bytes:
 
 def rivals_chart(result: Result) -> bytes:
     """The plans kept, on each pair of objectives, in natural units."""
-    names = list(result.values)
+    names, problem = list(result.values), result.problem
     pairs = list(combinations(range(len(names)), 2))[:_MOST_PAIRS]
     figure, axes = panels(len(pairs), min(len(pairs), 3), 2.6)
-
-    def natural(values: object) -> np.ndarray:
-        rows = np.reshape(np.array(values, float), (-1, len(names)))
-        return np.column_stack([natural_value(name, rows[:, at], result.problem) for at, name in enumerate(names)])  # type: ignore[arg-type]
-
-    witnesses = [list(each.values.values()) for each in result.witnesses if not each.is_studied_plan]
-    layers = (
-        ("Other plans kept", natural(result.candidates.values), {"color": NEUTRAL, "s": 6, "linewidths": 0}),
-        ("Alternatives", natural(witnesses), {"color": BETTER, "s": 26, "marker": "^", "edgecolors": INK}),
-        (
-            "Studied plan",
-            natural(list(result.values.values())),
-            {"color": STUDIED, "s": 90, "marker": "*", "edgecolors": INK},
-        ),
-    )
+    layers = {
+        "Best plans found": result.candidates.values.tolist(),
+        "Alternatives": [list(each.values.values()) for each in result.witnesses if not each.is_studied_plan],
+        "Studied plan": [list(result.values.values())],
+    }
+    for (label, rows), (marker, size, colour) in zip(layers.items(), _MARKERS, strict=True):
+        points = np.array([list(map(natural_value, names, row, repeat(problem))) for row in rows])
+        for each, pair in zip(axes, pairs, strict=True) if rows else ():
+            x, y = points[:, pair].T
+            each.scatter(x, y, size, colour, marker=marker, edgecolors=INK, linewidths=size / 100, label=label)
     for each, pair in zip(axes, pairs, strict=True):
-        for label, points, look in layers:
-            if len(points):
-                each.scatter(*points[:, pair].T, label=label, **{"linewidths": 0.5, **look})
         for axis, set_scale, column in zip(
             (each.xaxis, each.yaxis), (each.set_xscale, each.set_yscale), pair, strict=True
         ):
-            unit = OBJECTIVES[names[column]].natural_unit(result.study.graph).capitalize()
+            unit = OBJECTIVES[names[column]].natural_unit(problem.graph)
             # Deviations run from a few people to millions.
             if names[column] == "population":
                 set_scale("symlog", linthresh=1, linscale=0.3)
-                axis.get_major_locator().set_params(numticks=4)
                 unit += " (log scale)"
-            axis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 4)))
-            axis.set_label_text(fill(unit.replace("republicans", "Republicans"), 32), fontsize=POINTS, parse_math=False)
+            axis.get_major_locator().set_params(**{"numticks" if names[column] == "population" else "nbins": 4})
+            axis.set_major_formatter(FuncFormatter(lambda value, _: number(round(value, 9), 4)))
+            axis.set_label_text(fill(unit[0].upper() + unit[1:], 28), fontsize=POINTS, parse_math=False)
         each.autoscale_view()
     _legend(figure, axes[0])
     return png_of(figure)
@@ -88,7 +81,7 @@ def baseline_chart(baseline: Baseline, scale: str) -> bytes:
     shown: list[tuple[str, Standing, float]] = []
     if baseline.rep_seats and baseline.efficiency_gap:
         shown.append(("Republican seats", baseline.rep_seats, 1))
-        shown.append(("Efficiency gap (points; right favours Republicans)", baseline.efficiency_gap, 100))
+        shown.append(("Points of efficiency gap toward Republicans", baseline.efficiency_gap, 100))
     if fit := baseline.fits.get(scale):
         relative = scale == "relative"
         shown.append(("Gap (%, relative scale)" if relative else "Gap (raw scale)", fit.gap, 100 if relative else 1))

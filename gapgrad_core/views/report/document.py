@@ -15,7 +15,7 @@ TEXT_INCHES = 6.5
 _CHARACTERS_ACROSS = 104
 _CELL_PADDING = 3
 _LONGEST_WORD = 20
-_NUMERIC = re.compile(r"(at least )?[-+−±]?[\d,.]+(e[-+]\d+)?%?( to [\d.]+%?)?|set aside|")
+_NUMERIC = re.compile(r"(at least |[DR] )?[-+−±]?\d.{0,24}|set aside|tied|zero|")
 _DIRECTION_OVERRIDES = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufeff"
 
 
@@ -144,7 +144,11 @@ def _widths(columns: Sequence[Sequence[str]]) -> tuple[float, ...]:
     words = [max((len(word) for cell in cells for word in cell.split()), default=1) for cells in columns]
     least = [min(word, _LONGEST_WORD) + _CELL_PADDING for word in words]
     wanted = [
-        max(fewest, len(cells[0]) // 2 + _CELL_PADDING, *(len(cell) + _CELL_PADDING for cell in cells[1:]))
+        max(
+            fewest,
+            min(len(cells[0]), _LONGEST_WORD) + _CELL_PADDING,
+            *(len(cell) + _CELL_PADDING for cell in cells[1:]),
+        )
         for fewest, cells in zip(least, columns, strict=True)
     ]
     for limit in range(_CHARACTERS_ACROSS, 0, -1):

@@ -1,5 +1,6 @@
 """The sections that say what was found."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,13 +10,13 @@ from gapgrad_core.analysis.scorecard import score
 from gapgrad_core.districting.plan import Plan
 from gapgrad_core.errors import first_few
 from gapgrad_core.runs.verify import Verification
-from gapgrad_core.views.baseline_text import Table, baseline_verdict, partisan_weight_sentence
+from gapgrad_core.views.baseline_text import Table, baseline_verdict, conclusion_sentence, partisan_weight_sentence
 from gapgrad_core.views.report import charts
 from gapgrad_core.views.report.document import Draft
 from gapgrad_core.views.report.maps import Mapper
 from gapgrad_core.views.tables import district_table, moved_units, values_table, weights_table, witness_table
 from gapgrad_core.views.verdict import comparison_sentence, verdict
-from gapgrad_core.views.words import GLOSSARY, gap_text, lower_label, number, weight_text
+from gapgrad_core.views.words import gap_text, lower_label, number, weight_text
 
 NOT_RUN = "Not run."
 
@@ -49,14 +50,30 @@ def summary(draft: Draft, result: Result, verification: Verification) -> None:
     )
     draft.finding(words.headline)
     draft.say(*words.paragraphs)
-    for each in (result, result.second):
-        if each and each.baseline and each.baseline.advantage:
-            draft.say(baseline_verdict(each.baseline))
+    draft.say(*_further_findings(result))
     cautions = [*result.warnings, *(each.explanation for each in result.trivial)]
     if cautions:
         draft.say("These cautions apply:")
         draft.bullets(cautions)
     draft.table("The parts of the analysis, and whether each was run.", _parts_table(result, verification))
+
+
+def _further_findings(result: Result) -> Iterator[str]:
+    if result.second:
+        yield f"{_second_headline(result.second)} {verdict(result.second).gap}"
+    for each in (result, result.second):
+        if each and each.baseline and each.baseline.advantage:
+            yield baseline_verdict(each.baseline)
+    if sensitivity := result.sensitivity:
+        for conclusion in sensitivity.conclusions:
+            if conclusion.topic == "beaten":
+                yield f"The sensitivity study tested this finding: {conclusion_sentence(conclusion, sensitivity.main)}"
+
+
+def _second_headline(second: Result) -> str:
+    """It must not read as a contradiction of the first."""
+    headline = verdict(second).headline
+    return f"With {lower_label(list(second.values)[-1])} as an objective: {headline[0].lower()}{headline[1:]}"
 
 
 def _parts_table(result: Result, verification: Verification) -> Table:
@@ -89,7 +106,7 @@ def studied_plan(draft: Draft, result: Result, mapper: Mapper) -> None:
         + ("These units have no votes, so nothing partisan is measured." if study.graph.dem is None else votes)
     )
     if mapper.can_draw:
-        draft.figure(f"The studied plan.{_map_key(result, mapper)}", mapper.png([result.plan], across=1))
+        draft.figure(f"The studied plan.{_map_key(result, mapper)}", mapper.large(result.plan))
     else:
         draft.say("These units have neither shapes nor positions, so this report has no maps.")
     draft.table("The studied plan's districts. Deviation is in people.", district_table(study.graph, result.plan))
@@ -116,17 +133,18 @@ def main_analysis(draft: Draft, result: Result, mapper: Mapper) -> None:
     _alternatives(draft, result, mapper)
     draft.section("Weights and gap")
     draft.say(
-        GLOSSARY["Weights"],
-        f"{GLOSSARY['Weight range']} Here that means a gap within "
-        f"{number(100 * result.settings.range_tolerance)}% of the plan's own score of the least gap.",
+        "A plan's score is a weighted sum of its objectives, and less is better. The weights shown are those under "
+        "which the studied plan comes closest to the best plan found. Each weight's range covers all weights that do "
+        f"almost as well: those that add at most {number(100 * result.settings.range_tolerance)}% of the plan's score "
+        "to its gap. A wide range means that the plan says little about that weight."
     )
     _weights(draft, result)
     if len(result.objectives) > 1:
         draft.figure("Each weight (dot) and its range (bar), on both scales.", charts.weights_chart(result))
     if len(result.values) > 1:
-        kept = f"the {len(result.candidates):,} plans kept, none of which another plan found beats"
+        kept = f"the best plans found ({len(result.candidates):,}): those that no other beats"
         draft.figure(f"The studied plan among {kept}. {_direction(result)}", charts.rivals_chart(result))
-    if len(result.growth) > 1:
+    if len(result.growth) > 2:
         caption = "How the proved gap grew as the search went on. A level line does not show that it is at its limit."
         draft.figure(caption, charts.growth_chart(result))
 
@@ -147,7 +165,7 @@ def second_analysis(draft: Draft, result: Result, mapper: Mapper) -> None:
     second = _lettered(result.second)
     words = verdict(second)
     draft.say(f"The analysis was repeated with other objectives: {objectives_of(second)}.")
-    draft.finding(words.headline)
+    draft.finding(_second_headline(second))
     draft.say(*words.paragraphs)
     draft.bullets(
         [
@@ -195,19 +213,19 @@ def _alternatives(draft: Draft, result: Result, mapper: Mapper, whose: str = "")
     plans, first = [witness.plan for witness in witnesses], witnesses[0]
     if not whose:
         beats = (
-            "beats the studied plan" if first.dominates else "helps to set the gap, but does not beat the studied plan"
+            "beats the studied plan" if first.dominates else "helps to set the gap, without beating the studied plan"
         )
         draft.say(f"{first.plan.name} {beats}. {comparison_sentence(result, first)} {moved_units(result, first.plan)}")
         if mapper.can_draw:
             caption = f"{first.plan.name}. Districts are named and coloured to match the studied plan's."
-            draft.figure(caption, mapper.png([first.plan], across=1))
+            draft.figure(caption, mapper.large(first.plan))
         draft.table(f"The districts of {first.plan.name}.", district_table(result.study.graph, first.plan))
         if result.study.graph.size <= _MOST_LISTED_UNITS:
             draft.table(f"The {units_of(result)} in each district of {first.plan.name}.", _members(result, first.plan))
     others = plans if whose else plans[1:]
     for start in range(0, len(others) if mapper.can_draw else 0, _MAPS_A_FIGURE):
         shown = others[start : start + _MAPS_A_FIGURE]
-        draft.figure(f"{first_few(plan.name for plan in shown)}{whose}.", mapper.png(shown, across=2))
+        draft.figure(f"{first_few(plan.name for plan in shown)}{whose}.", mapper.small(shown))
     compared = values_table(result.problem, [replace(result.plan, name="Studied plan"), *plans])
     header, *rows = map(list, zip(compared.header, *compared.rows, strict=True))
     draft.table(f"The studied plan and the alternatives{whose}, in natural units.", Table(["Plan", *header[1:]], rows))

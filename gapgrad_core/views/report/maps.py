@@ -1,17 +1,19 @@
 """Maps of plans for print: from shapes where there are any, and otherwise from the units' positions."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.patches import PathPatch
+from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 
 from gapgrad_core.arrays import Floats
 from gapgrad_core.districting.plan import Plan
 from gapgrad_core.districting.study import Study
+from gapgrad_core.views.outlines import EXTENT, group_outlines, label_points, unit_outlines
 from gapgrad_core.views.report.canvas import POINTS, panels, png_of
 from gapgrad_core.views.report.document import TEXT_INCHES
 from gapgrad_core.views.style import INK, NEUTRAL, district_colours
@@ -19,107 +21,141 @@ from gapgrad_core.views.style import INK, NEUTRAL, district_colours
 _MOST_OUTLINED_UNITS = 400
 _LONGEST_LABEL = 4
 _LABEL_INCHES = 0.2
-_POLYGON = 3
+_MOST_INCHES_HIGH = 3.9
+_CRAMPED = 0.022 * EXTENT
+"""A district with no point this far from its border is hidden by its own label."""
+
+
+class _Drawing(NamedTuple):
+    plan: Plan
+    districts: np.ndarray | None
+    """Their outlines, if the units have shapes."""
+    centres: Floats
+    room: Floats
+    """The distance from each centre to its district's border."""
 
 
 class Mapper:
-    """Draws plans of one study, all in the studied plan's colours."""
+    """Draws plans of one study, all in the studied plan's colours. A window is two corners, the lower left first."""
 
     def __init__(self, study: Study) -> None:
-        plan = study.required_plan()
-        self._graph = study.graph
-        self._shapes = None if study.shapes is None else study.shapes.to_numpy()
+        plan, self._study = study.required_plan(), study
         self._colours = district_colours(study.graph, plan)
         self.shows_names = all(
             len(each) <= _LONGEST_LABEL and each.isascii() and each.isalnum() for each in plan.labels
         )
         """If not, districts are numbered in the order of their names."""
         self._labels = plan.labels if self.shows_names else [str(number + 1) for number in range(plan.districts)]
-        corners = study.graph.centroid if self._shapes is None else shapely.total_bounds(self._shapes).reshape(2, 2)
-        self._span = np.zeros(2) if corners is None else np.ptp(corners, axis=0)
+        points = study.graph.centroid if study.shapes is None else shapely.get_coordinates(unit_outlines(study))
+        self.can_draw = points is not None and bool(np.ptp(points, axis=0).max() > 0)
+        self._whole = _window_around(np.zeros((1, 2)) if points is None else points, margin=0.025)
 
-    @property
-    def can_draw(self) -> bool:
-        return bool(self._span.max() > 0)
-
-    def png(self, plans: Sequence[Plan], across: int) -> bytes:
-        width = TEXT_INCHES / across
-        wide, high = self._span / self._span.max()
-        height = float(np.clip(width * high / max(wide, 0.01), 1.2, 3.9 if across == 1 else 2.9))
-        figure, axes = panels(len(plans), across, height + 0.25 * (across > 1))
-        label_size = _LABEL_INCHES * max(self._span[0] / width, self._span[1] / height)
-        for each, plan in zip(axes, plans, strict=True):
-            centres, room = self._draw_network(each, plan) if self._shapes is None else self._draw_shapes(each, plan)
-            self._label(each, centres, room, label_size)
-            each.set_aspect("equal")
-            each.margins(0.02)
-            each.set_axis_off()
-            if across > 1:
-                each.set_title(plan.name, fontsize=POINTS + 1, parse_math=False)
+    def large(self, plan: Plan) -> bytes:
+        """One plan. Where small districts crowd together, that part is enlarged beside it."""
+        drawing = self._drawing(plan)
+        detail = self._detail(drawing)
+        windows = [self._whole] if detail is None else [self._whole, detail]
+        width = TEXT_INCHES / len(windows)
+        height = min(_MOST_INCHES_HIGH, max(_height(window, width) for window in windows))
+        figure, axes = panels(len(windows), len(windows), height)
+        is_enlarged = np.zeros(plan.districts, bool)
+        if detail is not None:
+            is_enlarged = ((detail[0] < drawing.centres) & (drawing.centres < detail[1])).all(axis=1)
+            self._draw(axes[1], drawing, detail, (width, height), is_enlarged)
+            axes[1].set_title("The boxed area, enlarged", fontsize=POINTS)
+            for each in axes:
+                frame = Rectangle(detail[0], *np.ptp(detail, axis=0), fill=False, color=INK, zorder=4, clip_on=False)
+                each.add_artist(frame)
+        self._draw(axes[0], drawing, self._whole, (width, height), ~is_enlarged)
         return png_of(figure)
 
-    def _draw_shapes(self, axes: Axes, plan: Plan) -> tuple[Floats, Floats]:
-        """Returns the most open point of each district, and the distance from there to its border."""
-        assert self._shapes is not None
-        circles = []
-        for district, colour in enumerate(self._colours):
-            parts = _polygons(_dissolved(self._shapes[plan.district_of == district]))
-            parts = shapely.simplify(parts, self._span.max() / 3000)
-            axes.add_artist(PathPatch(_path(parts), facecolor=colour, edgecolor="none"))
-            axes.add_artist(
-                PathPatch(_path(parts), fill=False, edgecolor=INK, linewidth=0.6, joinstyle="round", zorder=3)
-            )
-            circles.append(shapely.maximum_inscribed_circle(parts[shapely.area(parts).argmax()]))
-        if len(self._shapes) <= _MOST_OUTLINED_UNITS:
-            outlines = _path(_polygons(self._shapes))
-            axes.add_artist(PathPatch(outlines, fill=False, edgecolor=INK, linewidth=0.25, alpha=0.35, zorder=2))
-        axes.update_datalim(shapely.total_bounds(self._shapes).reshape(2, 2))
-        return shapely.get_coordinates(circles)[::2], shapely.length(circles)
+    def small(self, plans: Sequence[Plan]) -> bytes:
+        """Several plans, two to a row, each under its name."""
+        inches = (TEXT_INCHES / 2, min(2.9, _height(self._whole, TEXT_INCHES / 2)))
+        figure, axes = panels(len(plans), min(2, len(plans)), inches[1] + 0.25)
+        for each, plan in zip(axes, plans, strict=True):
+            self._draw(each, self._drawing(plan), self._whole, inches, np.ones(plan.districts, bool))
+            each.set_title(plan.name, fontsize=POINTS + 1, parse_math=False)
+        return png_of(figure)
 
-    def _draw_network(self, axes: Axes, plan: Plan) -> tuple[Floats, Floats]:
-        points, edges = self._graph.centroid, self._graph.edges
-        assert points is not None
+    def _drawing(self, plan: Plan) -> _Drawing:
+        if self._study.shapes is None:
+            points = np.asarray(self._study.graph.centroid)
+            centres = np.array([points[plan.district_of == each].mean(axis=0) for each in range(plan.districts)])
+            return _Drawing(plan, None, centres, np.zeros(plan.districts))
+        districts = group_outlines(self._study, plan.district_of, plan.districts)
+        centres = label_points(districts)
+        return _Drawing(
+            plan, districts, centres, shapely.distance(shapely.points(centres), shapely.boundary(districts))
+        )
+
+    def _detail(self, drawing: _Drawing) -> Floats | None:
+        """The window around the largest cluster of cramped districts, if there is one."""
+        cramped = np.flatnonzero(drawing.room < _CRAMPED)
+        if drawing.districts is None or len(cramped) < 3:
+            return None
+        centres = drawing.centres[cramped]
+        is_near = np.linalg.norm(centres[:, None] - centres, axis=2) < EXTENT / 8
+        cluster = cramped[is_near[is_near.sum(axis=1).argmax()]]
+        window = _window_around(shapely.get_coordinates(drawing.districts[cluster]), margin=0.05)
+        return window if len(cluster) >= 3 and np.ptp(window, axis=0).max() < EXTENT / 2 else None
+
+    def _draw(
+        self, axes: Axes, drawing: _Drawing, window: Floats, inches: tuple[float, float], is_labelled: np.ndarray
+    ) -> None:
+        if drawing.districts is None:
+            self._draw_network(axes, drawing.plan)
+        else:
+            self._draw_shapes(axes, drawing.districts)
+        label_size = _LABEL_INCHES * float((np.ptp(window, axis=0) / inches).max())
+        shown = np.flatnonzero(is_labelled)
+        for district, spot in zip(shown, _spots(drawing.centres[shown], drawing.room[shown], label_size), strict=True):
+            axes.plot(*np.array([drawing.centres[district], spot]).T, color=INK, lw=0.6, zorder=4, clip_on=False)
+            box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": INK, "linewidth": 0.4}
+            x, y = spot
+            axes.text(x, y, self._labels[district], fontsize=POINTS - 1, ha="center", va="center", bbox=box, zorder=5)
+        axes.set(xlim=window[:, 0], ylim=window[:, 1], aspect="equal")
+        axes.set_axis_off()
+
+    def _draw_shapes(self, axes: Axes, districts: np.ndarray) -> None:
+        for outline, colour in zip(districts, self._colours, strict=True):
+            axes.add_artist(PathPatch(_path(outline), facecolor=colour, edgecolor="none"))
+        if self._study.graph.size <= _MOST_OUTLINED_UNITS:
+            axes.add_artist(PathPatch(_path(unit_outlines(self._study)), fill=False, color=INK, lw=0.25, alpha=0.35))
+        axes.add_artist(PathPatch(_path(districts), fill=False, color=INK, lw=0.6, joinstyle="round"))
+
+    def _draw_network(self, axes: Axes, plan: Plan) -> None:
+        points, edges = np.asarray(self._study.graph.centroid), self._study.graph.edges
         inner = edges[plan.district_of[edges[:, 0]] == plan.district_of[edges[:, 1]]]
         axes.add_collection(LineCollection(list(points[inner]), colors=NEUTRAL, linewidths=0.4, zorder=1))
         colours = [self._colours[district] for district in plan.district_of]
         size = float(np.clip(4000 / len(points), 2, 60))
-        axes.scatter(points[:, 0], points[:, 1], s=size, c=colours, edgecolors=INK, linewidths=0.2, zorder=2)
-        centres = np.array([points[plan.district_of == district].mean(axis=0) for district in range(plan.districts)])
-        return centres, np.zeros(plan.districts)
-
-    def _label(self, axes: Axes, centres: Floats, room: Floats, size: float) -> None:
-        """A label that would cover another moves aside, and a line ties it to its district."""
-        turns = np.arange(200)
-        spiral = size * np.sqrt(turns)[:, None] * np.column_stack([np.cos(2.4 * turns), np.sin(2.4 * turns)])
-        taken = centres.copy()
-        is_placed = np.zeros(len(centres), bool)
-        for district in np.argsort(-room, kind="stable"):
-            spots = centres[district] + spiral
-            clearance = np.linalg.norm(spots[:, None] - taken, axis=2)
-            clearance[:, district] = np.inf
-            clearance[0, ~is_placed] = np.inf
-            spot = spots[(clearance.min(axis=1) >= size).argmax()]
-            if (spot != centres[district]).any():
-                axes.plot(*np.array([centres[district], spot]).T, color=INK, linewidth=0.6, zorder=4)
-            taken[district], is_placed[district] = spot, True
-            box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": INK, "linewidth": 0.4}
-            axes.text(*spot, self._labels[district], fontsize=POINTS - 1, ha="center", va="center", bbox=box, zorder=5)
+        axes.scatter(points[:, 0], points[:, 1], s=size, c=colours, edgecolors=INK, linewidths=0.2, clip_on=False)
 
 
-def _dissolved(shapes: np.ndarray) -> shapely.Geometry:
-    """The quick union holds only where shapes meet exactly."""
-    try:
-        union = shapely.coverage_union_all(shapes)
-    except shapely.errors.GEOSException:
-        return shapely.union_all(shapes)
-    return union if union.is_valid else shapely.union_all(shapes)
+def _window_around(points: Floats, margin: float) -> Floats:
+    padding = margin * np.ptp(points, axis=0).max()
+    return np.array([points.min(axis=0) - padding, points.max(axis=0) + padding])
 
 
-def _polygons(shapes: np.ndarray | shapely.Geometry) -> np.ndarray:
-    parts = shapely.get_parts(shapely.get_parts(shapes))
-    return parts[shapely.get_type_id(parts) == _POLYGON]
+def _height(window: Floats, width: float) -> float:
+    wide, high = np.ptp(window, axis=0)
+    return max(1.2, width * high / wide)
 
 
-def _path(polygons: np.ndarray) -> Path:
-    rings = shapely.get_rings(shapely.orient_polygons(polygons))
+def _spots(centres: Floats, room: Floats, size: float) -> Floats:
+    """Where labels go. One that would cover another moves aside; those with the most room choose first."""
+    turns = np.arange(200)
+    spiral = size * np.sqrt(turns)[:, None] * np.column_stack([np.cos(2.4 * turns), np.sin(2.4 * turns)])
+    spots, is_placed = centres.copy(), np.zeros(len(centres), bool)
+    for district in np.argsort(-room, kind="stable"):
+        choices = centres[district] + spiral
+        clearance = np.linalg.norm(choices[:, None] - spots, axis=2)
+        clearance[:, district] = clearance[0, ~is_placed] = np.inf
+        spots[district], is_placed[district] = choices[(clearance.min(axis=1) >= size).argmax()], True
+    return spots
+
+
+def _path(shapes: np.ndarray | shapely.Geometry) -> Path:
+    rings = shapely.get_rings(shapely.orient_polygons(shapely.get_parts(shapes)))
     return Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))

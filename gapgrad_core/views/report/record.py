@@ -1,11 +1,14 @@
 """The sections that let someone else repeat the work: data, method, command and terms."""
 
 import shlex
+from collections import Counter
 from collections.abc import Sequence
+from pathlib import PureWindowsPath
 
 from gapgrad_core.analysis.result import Result
 from gapgrad_core.analysis.settings import METHODS
 from gapgrad_core.districting.objectives import OBJECTIVES
+from gapgrad_core.districting.study import Study
 from gapgrad_core.runs.software import software_of
 from gapgrad_core.runs.verify import Verification
 from gapgrad_core.views.baseline_text import Table
@@ -38,9 +41,11 @@ def method(draft: Draft, result: Result) -> None:
         "The method is inverse optimisation, after Smith and Boutilier, “Gap-gradient methods for solving generalized "
         "mixed integer inverse optimization” (arXiv:2406.09457). Each objective is a number, and less is better."
     )
-    names = dict.fromkeys([*result.values, *(result.second.values if result.second else ())])
-    rows = [[OBJECTIVES[name].label, OBJECTIVES[name].meaning, OBJECTIVES[name].formula] for name in names]
-    draft.table("The objectives.", Table(["Objective", "Meaning", "Formula"], rows))
+    variations = result.sensitivity.variations if result.sensitivity else ()
+    uses = (result.values, result.second.values if result.second else (), *(each.weights for each in variations))
+    names = dict.fromkeys(name for use in uses for name in use)
+    rows = [[OBJECTIVES[name].label, name, OBJECTIVES[name].meaning, OBJECTIVES[name].formula] for name in names]
+    draft.table("The objectives used in this report.", Table(["Objective", "Short name", "Meaning", "Formula"], rows))
     if any(OBJECTIVES[name].uses_votes for name in names):
         draft.say(
             "EG is the signed efficiency gap. Above zero it favours Republicans. A tied district adds nothing to it."
@@ -54,8 +59,10 @@ def method(draft: Draft, result: Result) -> None:
         ]
     )
     draft.say(
-        f"The findings use the {result.scale} scale. On the relative scale: {GLOSSARY['Relative scale']} "
-        f"On the raw scale every divisor is 1. {GLOSSARY['Raw scale']}",
+        f"The findings use the {result.scale} scale. On the relative scale, an objective's divisor is the studied "
+        "plan's own value, so the gap is a share of that plan's score and no weight depends on the units of "
+        "measurement. On the raw scale every divisor is 1, so an objective with tiny values can get nearly all the "
+        "weight.",
         f"{_how_found(result)} "
         + (
             "The studied plan is one of its own rivals, so its gap cannot be negative."
@@ -84,8 +91,8 @@ def reproduction(draft: Draft, result: Result, verification: Verification) -> No
     draft.section("Reproducing and checking this report")
     options = result.settings.arguments()
     if result.study.arguments:
-        draft.say("With the same input files and software, these commands repeat the analysis and write its report:")
-        words = ["gapgrad", "analyze", *result.study.arguments, *options, "--out", "run.gapgrad"]
+        draft.say("With the same software, and any input files at hand, these commands repeat the work:")
+        words = ["gapgrad", "analyze", *_without_folders(result.study), *options, "--out", "run.gapgrad"]
         draft.code([*_command_lines(words), "gapgrad report run.gapgrad --out report.pdf"])
     else:
         draft.say("This study was built in memory, so only its run file can repeat it. Its settings were:")
@@ -110,6 +117,14 @@ def reproduction(draft: Draft, result: Result, verification: Verification) -> No
         if items:
             draft.say(lead)
             draft.bullets(items)
+
+
+def _without_folders(study: Study) -> list[str]:
+    """A report goes to the other side, who have no use for the author's folder names, and should not see them."""
+    files = {source.name for source in study.sources}
+    names = {word: PureWindowsPath(word).name for word in study.arguments}
+    counts = Counter(names.values())
+    return [name if (name := names[word]) in files and counts[name] == 1 else word for word in study.arguments]
 
 
 def _command_lines(words: Sequence[str]) -> list[str]:

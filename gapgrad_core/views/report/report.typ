@@ -34,7 +34,8 @@
   table(
     columns: item.widths.map(width => width * 1fr),
     align: (column, row) => (if item.numeric.at(column) { right } else { left }) + if row == 0 { bottom } else { top },
-    inset: (x: 4pt, y: 4.5pt),
+    // Words keep clear of figures that are set against them from the left.
+    inset: (column, _) => (x: 4pt, y: 4.5pt) + if column > 0 and item.numeric.at(column - 1) { (left: 9pt) },
     stroke: (_, row) => (top: if row <= 1 { 0.6pt } else { 0.3pt + luma(205) }),
     table.header(..item.header.map(cell => strong(wrapped(cell, longest: 21))), table.hline(stroke: 0.6pt)),
     ..item.rows.flatten().map(cell => wrapped(cell, longest: 21)),
@@ -42,15 +43,14 @@
   )
 })
 
-#let paragraph-of(item) = if item.style == "finding" {
+#let paragraph-of(item, leads-on) = if item.style == "finding" {
   block(fill: shade, inset: 10pt, width: 100%, sticky: true, strong(wrapped(item.text)))
 } else if item.style == "code" {
   set text(font: "DejaVu Sans Mono", size: 8.5pt)
   show raw: set text(size: 8.5pt)
   block(fill: shade, inset: 9pt, width: 100%, breakable: item.text.len() > 1500, wrapped(raw(item.text), longest: 86))
 } else {
-  // A line that ends in a colon stays with what it introduces.
-  block(sticky: item.text.ends-with(":"), par(wrapped(item.text)))
+  block(sticky: leads-on or item.text.ends-with(":"), par(wrapped(item.text)))
 }
 
 #align(center, {
@@ -66,11 +66,12 @@
 #outline(title: "Contents", depth: 1)
 #pagebreak()
 
-#for item in report.blocks {
+#for (place, item) in report.blocks.enumerate() {
   if item.kind == "Heading" {
     heading(level: item.level, item.text)
   } else if item.kind == "Paragraph" {
-    paragraph-of(item)
+    // A paragraph stays with the figure that it introduces.
+    paragraph-of(item, report.blocks.at(place + 1, default: item).kind == "Picture")
   } else if item.kind == "Bullets" {
     list(..item.items.map(wrapped))
   } else if item.kind == "Grid" {

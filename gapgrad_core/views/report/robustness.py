@@ -56,7 +56,7 @@ def error_rates(draft: Draft, result: Result) -> None:
     is_used = any(each and each.baseline and each.baseline.advantage for each in (result, result.second))
     draft.say(
         "These rates concern the test of whether a plan stands out from party-blind plans in favour of a party. "
-        + ("They were measured on other plans than the studied one." if is_used else "That test was not run here."),
+        + ("Its verdict on this plan is given above." if is_used else "That test was not run here."),
         *baseline_text.error_rate_sentences(),
     )
     table = baseline_text.error_rate_table()

@@ -83,7 +83,7 @@ def legal_criteria(draft: Draft, result: Result) -> None:
         parties += f" The second analysis has {lower_label(list(result.second.values)[-1])}."
     links = f" Added links, which count as borders: {len(result.study.links):,}." if result.study.links else ""
     rows = [
-        ["Contiguity", f"A rule.{links}"],
+        ["Contiguity", f"A rule: each district is in one piece.{links}"],
         ["Equal population", population if cap is None else f"A rule: within {cap_text(cap)} of an equal share."],
         ["Compactness", as_objective([name for name in names if name in COMPACTNESS])],
         ["Counties kept whole", "A rule: the units are counties." if result.study.level == "county" else counties],

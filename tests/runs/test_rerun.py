@@ -1,0 +1,37 @@
+from dataclasses import replace
+
+from gapgrad_core import reweigh
+from gapgrad_core.analysis.analyze import extend
+from gapgrad_core.analysis.weigh import weigh
+from gapgrad_core.districting.front import Front
+from gapgrad_core.runs.file import run_bytes
+from gapgrad_core.runs.rerun import verify_by_rerun
+from gapgrad_core.runs.verify import verify_run
+from tests.runs.samples import analysed, edited, full_result, random_study, setting
+
+
+def test_a_run_with_every_part_repeats_even_after_a_change_of_scale():
+    verification = verify_by_rerun(run_bytes(reweigh(full_result(), scale="raw")), workers=1)
+    assert verification.faults == ()
+    assert verification.checks[-1].claim.startswith("Repeating") and not verification.needs_rerun
+
+
+def test_a_searched_and_extended_run_repeats():
+    result = extend(analysed(random_study(), engine="search", max_deviation=0.3), baseline=8)
+    assert verify_by_rerun(run_bytes(reweigh(result, method="cp")), workers=1).faults == ()
+
+
+def test_only_a_rerun_notices_that_the_better_plans_were_left_out():
+    honest = analysed(random_study(10, 3, seed=3))
+    alone = replace(Front.of(honest.problem, [honest.plan.district_of]), complete=True)
+    data = run_bytes(weigh(honest.study, honest.settings, alone))
+    assert honest.gap > 0 and verify_run(data).passed
+    assert "in the rerun" in verify_by_rerun(data, workers=1).faults[0]
+
+
+def test_a_difference_is_named_with_any_change_of_software():
+    data = edited(run_bytes(analysed(random_study())), setting("result", "warnings", to=[]))
+    data = edited(data, setting("software", "numba", to="0.1"))
+    difference, note = verify_by_rerun(data, workers=1).faults
+    assert difference == "result.warnings is a list of 0 in the file, and a list of 1 in the rerun."
+    assert "numba was 0.1" in note

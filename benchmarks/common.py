@@ -45,12 +45,13 @@ def print_markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> N
     print()
 
 
+def cpu_seconds() -> float:
+    """The processor time so far of all threads, and of the solvers that they ran."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
 def cpu_timed(work: Callable[[], Output]) -> tuple[Output, float]:
-    """The output, and the processor seconds of all threads and of the solvers that they ran."""
-
-    def used() -> float:
-        children = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return time.process_time() + children.ru_utime + children.ru_stime
-
-    start = used()
-    return work(), used() - start
+    """The output, and the processor seconds that it took."""
+    start = cpu_seconds()
+    return work(), cpu_seconds() - start

@@ -5,7 +5,6 @@ so the least gap is zero. The paper draws three sets of variables and three weig
 """
 
 import argparse
-import os
 import sys
 import zlib
 from collections.abc import Iterator, Sequence
@@ -19,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 import pulp
 
-from benchmarks.common import outside_data, print_hardware, print_markdown
+from benchmarks.common import cpu_seconds, outside_data, print_hardware, print_markdown
 from gapgrad_core.arrays import Floats
 from gapgrad_core.errors import Cancelled
 from gapgrad_core.inverse.milp import MilpOracle
@@ -41,11 +40,6 @@ class Trial(NamedTuple):
     """Whether it proved a gap of zero within the limit."""
     is_trivial: bool
     """Whether even weights explain the observed solution, so that every method stops after the same first solve."""
-
-
-def cpu_seconds() -> float:
-    """Of this process and of the solvers that it has run."""
-    return sum(os.times()[:4])
 
 
 class Stopwatch(MilpOracle):

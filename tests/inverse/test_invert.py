@@ -1,3 +1,5 @@
+from itertools import permutations
+
 import numpy as np
 import pulp
 import pytest
@@ -40,6 +42,25 @@ def test_a_maximised_objective_is_reported_in_its_own_sense(scale):
     factors = np.array([1, -1]) / (observed if scale == "relative" else 1)
     assert result.gap == pytest.approx(gap_by_one_lp(observed * factors, table * factors), abs=1e-9)
     assert result.gap > 0 and all(numbers(witness.values).tolist() in table.tolist() for witness in result.witnesses)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_continuous_variables_and_objectives_a_million_times_apart(seed):
+    rng = np.random.default_rng(seed)
+    costs = rng.uniform(1, 10, (3, 12)) * np.array([[1e-3], [1], [1e3]])
+    problem = pulp.LpProblem("blend")
+    amounts = [problem.add_variable(f"amount{item}", 0) for item in range(6)]
+    used = [problem.add_variable(f"used{item}", cat="Binary") for item in range(6)]
+    problem += pulp.lpSum(amounts) == 1
+    for amount, flag in zip(amounts, used, strict=True):
+        problem += amount <= 0.7 * flag
+    objectives = {name: pulp.lpDot(row, amounts + used) for name, row in zip("abc", costs.tolist(), strict=True)}
+    observed = dict.fromkeys(amounts[:3], 1 / 3) | dict.fromkeys(used[:3], 1)
+    result = invert(problem, observed, objectives=objectives, scale="raw")
+    # Every best corner takes 0.7 of one item and 0.3 of another.
+    corners = [costs @ np.append(0.7 * one + 0.3 * other, one + other) for one, other in permutations(np.eye(6), 2)]
+    assert result.exact and not result.warnings
+    assert result.gap == pytest.approx(gap_by_one_lp(numbers(result.values), corners), rel=1e-7)
 
 
 def test_an_optimal_solution_has_no_gap_and_ranges_that_hold_its_weights():

@@ -78,7 +78,8 @@ class OfflineMap:
         if features:
             show_tip = folium.JsCode("(feature, layer) => layer.bindTooltip(feature.properties.tip, {sticky: true})")
             layer = {"type": "FeatureCollection", "features": features}
-            folium.GeoJson(layer, on_each_feature=show_tip if tips else None, interactive=bool(tips)).add_to(self._map)
+            # Folium's own on_each_feature writes a script that fails for want of a semicolon; Leaflet's option works.
+            folium.GeoJson(layer, onEachFeature=show_tip if tips else None, interactive=bool(tips)).add_to(self._map)
 
     def label(self, shapes: np.ndarray, labels: Sequence[str]) -> None:
         for (east, north), label in zip(label_points(shapes).tolist(), labels, strict=False):

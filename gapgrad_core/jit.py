@@ -10,10 +10,14 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+widened = cast(Callable[[Any], int], np.int64)
+"""Make any integer the one 64-bit type, so that a function that takes it is compiled only once."""
 
 _sources_of: dict[str, set[str]] = {}
 

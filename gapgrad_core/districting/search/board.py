@@ -9,7 +9,7 @@ from gapgrad_core.arrays import Booleans, Floats, Integers
 from gapgrad_core.districting.measures import Measure, net_wasted_votes
 from gapgrad_core.districting.median import median_cost
 from gapgrad_core.districting.search.terrain import Terrain
-from gapgrad_core.jit import helper, kernel
+from gapgrad_core.jit import helper, kernel, widened
 
 _DETOUR_LIMIT = 160
 """A move is refused if its district's other units do not reconnect within this many. That errs on the safe side."""
@@ -103,7 +103,7 @@ def _list_edge(board: Board, edge: int) -> None:
 
 @helper
 def move(terrain: Terrain, board: Board, unit: int, target: int) -> None:
-    source = np.int64(board.district_of[unit])
+    source = widened(board.district_of[unit])
     board.district_of[unit] = target
     _count_unit(terrain, board, unit, source, -1)
     _count_unit(terrain, board, unit, target, 1)

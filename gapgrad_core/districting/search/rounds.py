@@ -18,9 +18,11 @@ from gapgrad_core.inverse.oracle import Weights
 from gapgrad_core.parallel import Runner
 
 TASKS_PER_ROUND = 16
-ROUNDS = {"quick": 2, "standard": 10, "thorough": 60}
+ROUNDS = {"quick": 2, "standard": 8, "thorough": 72}
 
 _REMEMBERED_STARTS = 8 * TASKS_PER_ROUND
+_LONG_SHOTS = 0.2
+"""The share of tasks that may aim far below the deviations found so far."""
 _SEARCH_KEY = 7919
 """Keeps the search's random numbers apart from those of the coarsenings and the sampler with the same seed."""
 
@@ -91,7 +93,8 @@ class Search:
             people = to_beat[column] * ideal
         elif len(self.front):
             row = self._one_of_the_least(self.front.values @ weights)
-            people = self.front.values[row, column] * ideal * 2 ** self._choices.uniform(-2.5, 1.5)
+            lowest = -10 if self._choices.random() < _LONG_SHOTS else -2.5
+            people = self.front.values[row, column] * ideal * 2 ** self._choices.uniform(lowest, 1.5)
         else:
             people = ideal * 10 ** self._choices.uniform(-4, 0)
         return min(max(people, min(1.0, ideal / 100)), problem.allowed_deviation)
@@ -144,4 +147,5 @@ def fresh_share(round_number: int, rounds: int) -> float:
 
 
 def _task_steps(units: int) -> int:
-    return min(15_000 * units, max(1_500_000, 2_000 * units), 10_000_000)
+    """A small graph has few plans to see, and a large one needs a whole cooling before its first."""
+    return min(120 * units**2, max(1_200_000, 1_200 * units), 10_000_000)

@@ -1,4 +1,8 @@
-"""One search task: a chain that redraws a few neighbouring districts at a time."""
+"""One search task: a chain that redraws a few neighbouring districts at a time.
+
+A temperature is given as a warmth: a multiple of what one cut edge typically costs. A walk's length is given in sweeps:
+steps for each edge on a border. Neither depends on the state or on the units of the objectives.
+"""
 
 import math
 from dataclasses import dataclass
@@ -13,32 +17,27 @@ from gapgrad_core.districting.plan import DISTRICT_TYPE
 from gapgrad_core.districting.problem import Lines
 from gapgrad_core.districting.randomness import stream
 from gapgrad_core.districting.search.archive import archived_plans, empty_archive, offer, with_room
+from gapgrad_core.districting.search.balance import balance_one
 from gapgrad_core.districting.search.board import CUT_COUNT, Board, board_for
 from gapgrad_core.districting.search.energy import Aim, Heat
 from gapgrad_core.districting.search.levels import coarser_levels
 from gapgrad_core.districting.search.terrain import Terrain
-from gapgrad_core.districting.search.walk import anneal, balance_one
+from gapgrad_core.districting.search.walk import anneal
 from gapgrad_core.districting.spanning import divide_by_trees
 
-P = dict(
-    slack=2.0,
-    steps=800,
-    spread=1.0,
-    outer=1.0,
-    tree=0.5,
-    anneal=200,
-    hot=1.0,
-    p2=0.3,
-    p3=0.4,
-    cold=0.03,
-    coarse=50,
-    hot2=0.5,
-    mid=0.2,
-    top=1000,
-    up=1.3,
-    down=0.95,
-    race=0.02,
-)
+_HOT, _WARM, _MILD, _COLD = 1.0, 0.5, 0.2, 0.03
+"""The coarsest level cools from hot to mild, and each finer one from warm."""
+_TOP_SWEEPS, _LEVEL_SWEEPS, _BALANCE_SWEEPS = 1000, 200, 800
+_COARSEST_UNITS_PER_DISTRICT = 50
+_SLACK_UNITS = 2.0
+"""A walk lets a district stray from the tolerance by about this many typical units."""
+_CLOSE_RACE = 0.02
+_REDRAWN = {2: 0.3, 3: 0.4, 4: 0.3}
+"""How often each number of districts is redrawn together."""
+_RECOMBINED = 0.5
+"""The share of redrawings that start from spanning trees instead of the present borders."""
+_TREES = 4
+_AFTER_FAILURE, _AFTER_SUCCESS, _MOST_ZEAL = 1.3, 0.95, 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +71,8 @@ class _Chain:
         self.random, self.choices = stream(*task.keys), np.random.default_rng(task.keys)
         self.steps = 0
         self.edge_cost = float(self._edge_costs(terrain).mean())
-        self.warmth = max(P["cold"], min(0.8, 100 / len(terrain.population)))
+        # How hard balancing tries: its warmth up to hot, and its length beyond. Few, large units need more.
+        self.zeal = max(_COLD, min(0.8, 100 / len(terrain.population)))
 
     def run(self) -> Outcome:
         everything = np.ones(self.terrain.districts, np.bool_)
@@ -86,24 +86,25 @@ class _Chain:
         while self.steps < self.task.steps:
             checkpoint()
             free = everything if math.isinf(cost) else self._neighbouring_districts(plan)
-            bar = cost + P["outer"] * self.edge_cost * self.choices.exponential()
-            recombine = self.choices.random() < P["tree"] and self.steps > 0
-            board = self._anneal(self._from_trees(plan, free) if recombine else plan, free)
-            self._balance(board, bar)
-            if self.archive.best_cost[0] < bar:
-                plan, cost = self.archive.best_plan.copy(), self.archive.best_cost[0]
+            # A slightly worse plan is sometimes taken, to get out of a rut.
+            bar = cost + self.edge_cost * self.choices.exponential()
+            recombine = self.choices.random() < _RECOMBINED and self.steps > 0
+            board, heat = self._anneal(self._from_trees(plan, free) if recombine else plan, free)
+            found = self._balance(board, heat)
+            if found < bar:
+                plan, cost = self.archive.best_plan.copy(), found
             elif math.isinf(cost):
                 plan = board.district_of
         return Outcome(archived_plans(self.archive), plan, self.steps)
 
     def _from_trees(self, plan: Integers, free: Booleans) -> Integers:
-        redrawn = plan.copy()
-        divide_by_trees(self.terrain.adjacency, self.terrain.population, redrawn, np.flatnonzero(free), 4, self.random)
+        redrawn, terrain = plan.copy(), self.terrain
+        divide_by_trees(terrain.adjacency, terrain.population, redrawn, np.flatnonzero(free), _TREES, self.random)
         return redrawn
 
     def _neighbouring_districts(self, plan: Integers) -> Booleans:
         districts = self.terrain.districts
-        count = min(districts, self.choices.choice([2, 3, 4], p=[P["p2"], P["p3"], 1 - P["p2"] - P["p3"]]))
+        count = min(districts, self.choices.choice(list(_REDRAWN), p=list(_REDRAWN.values())))
         sides = plan[self.terrain.edges]
         sides = sides[sides[:, 0] != sides[:, 1]]
         free = np.zeros(districts, np.bool_)
@@ -117,56 +118,46 @@ class _Chain:
         price = self.aim.price
         return price[Measure.CUT_LENGTH] * terrain.border + price[Measure.CUT_EDGES] * terrain.crossings
 
-    def _heats(self, terrain: Terrain, movable: Booleans, *warmths: float) -> list[Heat]:
-        people = terrain.population[movable]
-        typical = np.median(people[people > 0]) if people.any() else 1.0
-        inside = movable[terrain.edges[:, 0]] & movable[terrain.edges[:, 1]]
-        edge_cost = self._edge_costs(terrain)[inside].mean() or self.edge_cost
-        return [
-            Heat(warmth * edge_cost, warmth * edge_cost / (P["slack"] * typical), P["race"] * warmth)
-            for warmth in warmths
-        ]
-
-    def _anneal(self, plan: Integers, free: Booleans) -> Board:
+    def _anneal(self, plan: Integers, free: Booleans) -> tuple[Board, Heat]:
+        """Cool the free districts on the coarsest level, then on each finer one."""
         whole_counties = bool(self.aim.price[Measure.COUNTY_PIECES] > 0)
-        levels = coarser_levels(self.terrain, plan, free, P["coarse"] * int(free.sum()), whole_counties, self.choices)
-        warmth, sweeps = P["hot"], P["top"] if levels else P["anneal"]
+        units = _COARSEST_UNITS_PER_DISTRICT * int(free.sum())
+        levels = coarser_levels(self.terrain, plan, free, units, whole_counties, self.choices)
+        warmth, sweeps = _HOT, _LEVEL_SWEEPS
         if levels:
-            plan = levels[-1].plan
+            plan, sweeps = levels[-1].plan, _TOP_SWEEPS
         for level in reversed(levels):
-            plan = level.groups.lift(self._cool(level.terrain, plan, free, warmth, P["mid"], sweeps).district_of)
-            warmth, sweeps = P["hot2"], P["anneal"]
-        return self._cool(self.terrain, plan, free, warmth, self.warmth, sweeps)
+            board, _ = self._cool(level.terrain, plan, free, (warmth, _MILD), sweeps)
+            plan, warmth, sweeps = level.groups.lift(board.district_of), _WARM, _LEVEL_SWEEPS
+        return self._cool(self.terrain, plan, free, (warmth, min(self.zeal, _HOT)), sweeps)
 
-    def _cool(self, terrain: Terrain, plan: Integers, free: Booleans, first: float, last: float, sweeps: int) -> Board:
-        board = board_for(terrain, plan, free)
-        hot, cold = self._heats(terrain, free[plan], first, last)
+    def _cool(
+        self, terrain: Terrain, plan: Integers, free: Booleans, warmths: tuple[float, float], sweeps: int
+    ) -> tuple[Board, Heat]:
+        board, movable = board_for(terrain, plan, free), free[plan]
+        people = terrain.population[movable]
+        typical = float(np.median(people[people > 0])) if people.any() else 1.0
+        inside = movable[terrain.edges[:, 0]] & movable[terrain.edges[:, 1]]
+        edge_cost = float(self._edge_costs(terrain)[inside].mean()) or self.edge_cost
+        hot, cold = (
+            Heat(warmth * edge_cost, warmth * edge_cost / (_SLACK_UNITS * typical), _CLOSE_RACE * warmth)
+            for warmth in warmths
+        )
         steps = sweeps * int(board.counters[CUT_COUNT])
-        self.heat = cold._replace(stiffness=anneal(terrain, board, self.aim, hot, cold, steps, self.random))
         self.steps += steps
-        return board
+        return board, cold._replace(stiffness=anneal(terrain, board, self.aim, hot, cold, steps, self.random))
 
-    def _balance(self, board: Board, bar: float) -> None:
+    def _balance(self, board: Board, heat: Heat) -> float:
+        """The cost of the best plan met within the tolerance, which the archive holds; infinite if there was none."""
         self.archive.best_cost[0] = math.inf
-        for _ in range(board.free.sum() - 1):
+        sweeps = _BALANCE_SWEEPS * max(min(1.0, 2 * self.zeal), self.zeal)
+        has_frozen = True
+        while has_frozen:
+            checkpoint()
             self.archive = with_room(self.archive)
-            steps = int(P["steps"] * min(1, 2 * self.warmth) * int(board.counters[CUT_COUNT]))
+            steps = int(sweeps * board.counters[CUT_COUNT])
             self.steps += steps
-            if (
-                balance_one(
-                    self.terrain,
-                    board,
-                    self.aim,
-                    self.heat,
-                    steps,
-                    P["spread"] * self.heat.temperature,
-                    self.archive,
-                    self.random,
-                )
-                < 0
-            ):
-                break
-            if self.archive.best_cost[0] < math.inf:
-                break
-        balanced = self.archive.best_cost[0] < math.inf
-        self.warmth = min(1.0, max(P["cold"], self.warmth * (P["down"] if balanced else P["up"])))
+            has_frozen = balance_one(self.terrain, board, self.aim, heat, steps, self.archive, self.random)
+        cost = float(self.archive.best_cost[0])
+        self.zeal = min(_MOST_ZEAL, max(_COLD, self.zeal * (_AFTER_FAILURE if math.isinf(cost) else _AFTER_SUCCESS)))
+        return cost

@@ -26,18 +26,18 @@ def race_by_cbc(result: Result, methods: list[str]) -> dict[str, Inversion]:
     """It takes minutes, so it runs in the background. The page stops here until it is done."""
     key = f"race {store.run_name(result.study, result.settings)} {methods}"
     job = progress.find(key)
-    if job and job.status == "done":
-        finished: dict[str, Inversion] = job.output
-        return finished
     if job and job.is_active:
         progress.show_progress(job)
         st.stop()
-    if job and job.error:
-        st.error(plain(job.error))
-    if st.button("Start the race", type="primary"):
-        progress.submit(key, "Racing the methods", lambda job: race(result, methods, True, job.report))
-        st.rerun()
-    st.stop()
+    if job is None or job.status != "done":
+        if job and job.error:
+            st.error(plain(job.error))
+        if st.button("Start the race", type="primary"):
+            progress.submit(key, "Racing the methods", lambda job: race(result, methods, True, job.report))
+            st.rerun()
+        st.stop()
+    finished: dict[str, Inversion] = job.output
+    return finished
 
 
 def show_race(result: Result, finished: dict[str, Inversion]) -> None:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gapgrad_core.analysis.fitting import Question
 from gapgrad_core.analysis.result import Result
 from gapgrad_core.analysis.weigh import question_for
 from gapgrad_core.control import Progress, quiet
@@ -16,8 +15,8 @@ from gapgrad_core.inverse.solve import METHODS
 def race(
     result: Result, methods: Sequence[str], by_cbc: bool = False, progress: Progress = quiet
 ) -> dict[str, Inversion]:
-    """Each method starts afresh. A forward solve picks from the result's plans, or, `by_cbc`, solves the whole graph."""
-    question: Question = question_for(result.study, result.settings, result.candidates)
+    """Each starts afresh. A forward solve picks from the result's plans or, `by_cbc`, solves the whole graph."""
+    question = question_for(result.study, result.settings, result.candidates)
     oracle: Oracle = question.oracle_over(result.candidates)
     if by_cbc:
         oracle = CbcOracle(replace(question.problem, objectives=question.weighed))

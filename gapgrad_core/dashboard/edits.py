@@ -21,9 +21,9 @@ def moves_in_address(study: Study) -> Moves:
         return ()
     try:
         moves = tuple((int(unit), int(district)) for unit, district in (move.split(".") for move in text.split("-")))
-        if all(0 <= unit < study.graph.size and 0 <= district < study.plan.districts for unit, district in moves):
-            if len(np.unique(edited(study, moves).required_plan().district_of)) == study.plan.districts:
-                return moves
+        exist = all(0 <= unit < study.graph.size and 0 <= district < study.plan.districts for unit, district in moves)
+        if exist and len(np.unique(edited(study, moves).required_plan().district_of)) == study.plan.districts:
+            return moves
     except ValueError:
         pass
     st.warning("The edits in this link do not fit this plan, so the plan is shown without them.")

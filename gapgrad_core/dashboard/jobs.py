@@ -57,7 +57,7 @@ class JobQueue:
                 return job
             if len([each for each in self.active_for(visitor) if each is not job]) >= self._most_per_visitor:
                 raise InputError(
-                    f"You already have {self._most_per_visitor} runs under way. Wait for one, or cancel one in the sidebar."
+                    f"You have {self._most_per_visitor} runs under way. Wait for one, or stop one in the sidebar."
                 )
             if job is None or not job.is_active:
                 job = self._jobs[key] = Job(key, label, work)

@@ -1,4 +1,4 @@
-"""Text and tables for pages. Streamlit reads strings as Markdown, so anything that may hold a user's words comes here."""
+"""Text and tables for pages. Streamlit reads strings as Markdown, so users' words must pass through here."""
 
 import html
 import re

@@ -33,6 +33,19 @@ def district_table(graph: UnitGraph, plan: Plan) -> Table:
     return Table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
 
 
+def wasted_votes_table(graph: UnitGraph, plan: Plan) -> Table:
+    """The arithmetic of the efficiency gap."""
+    dem, rep = district_votes(graph, plan.district_of, plan.districts)
+    half = (dem + rep) / 2
+    columns = np.column_stack([dem, rep, np.where(dem > rep, dem - half, dem), np.where(rep > dem, rep - half, rep)])
+    labels, winners = [*plan.labels, "Total"], [*map(_winner, dem, rep), ""]
+    rows = zip(labels, winners, [*columns, columns.sum(axis=0)], strict=True)
+    return Table(
+        ["District", "Winner", "D votes", "R votes", "D wasted", "R wasted"],
+        [[label, winner, *(number(votes, 5) for votes in row)] for label, winner, row in rows],
+    )
+
+
 def _signed(people: float) -> str:
     return ("+" if people > 0 else "") + number(round(people, 2), 4)
 

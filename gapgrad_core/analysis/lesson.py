@@ -1,0 +1,85 @@
+"""The examples behind the classroom lesson, all solved exactly on one small simulated state."""
+
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+from itertools import count
+
+import numpy as np
+
+from gapgrad_core.analysis.analyze import analyze
+from gapgrad_core.analysis.draw import draw
+from gapgrad_core.analysis.result import Result
+from gapgrad_core.analysis.settings import Settings
+from gapgrad_core.arrays import Floats
+from gapgrad_core.districting.measures import district_votes
+from gapgrad_core.districting.partisan import seats
+from gapgrad_core.districting.plan import Plan, matched_plan, numbered_plan
+from gapgrad_core.districting.simulated import PLANTED_OBJECTIVES, simulated_state
+from gapgrad_core.districting.study import Study
+
+UNITS, DISTRICTS, CAP = 16, 3, 0.1
+
+_BLIND_PLANS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Classroom:
+    study: Study
+    for_democrats: Plan
+    for_republicans: Plan
+
+
+@cache
+def classroom() -> Classroom:
+    """The first simulated state in which either party can draw itself a majority."""
+
+    def drawn_for(study: Study, objective: str) -> tuple[Plan, int]:
+        plan = draw(study, DISTRICTS, {objective: 1, "perimeter": 0.05}, max_deviation=CAP).plan
+        won = seats(*district_votes(study.graph, plan.district_of, DISTRICTS))
+        return plan, won.dem - won.rep
+
+    for number in count(1):
+        study = _without_links(simulated_state(number, UNITS, DISTRICTS))
+        (for_democrats, lead), (other, deficit) = (
+            drawn_for(study, f"favor_{party}") for party in ("democrats", "republicans")
+        )
+        if lead > 0 > deficit:
+            return Classroom(study, for_democrats, matched_plan("drawn", other.district_of, for_democrats, study.graph))
+    raise AssertionError("unreachable")
+
+
+@cache
+def all_tradeoffs() -> Result:
+    """Its candidates are every non-dominated plan of the state."""
+    return _analysed(classroom().study)
+
+
+@lru_cache(maxsize=64)
+def puzzle(number: int) -> tuple[Floats, Result]:
+    """Hidden weights, and the analysis of the plan that is best for them."""
+    hidden = np.random.default_rng(number).dirichlet(np.full(len(PLANTED_OBJECTIVES), 1.5))
+    plan = numbered_plan("Mystery plan", all_tradeoffs().candidates(hidden).decision)
+    return hidden, _analysed(classroom().study.with_plan(plan))
+
+
+@cache
+def party_blind_weights() -> Result:
+    """The plan drawn for Republicans, weighed beside plans drawn without any votes."""
+    room = classroom()
+    settings = Settings(objectives=("perimeter", "favor_republicans"), max_deviation=CAP, baseline=_BLIND_PLANS)
+    return analyze(room.study.with_plan(room.for_republicans), settings)
+
+
+def _without_links(study: Study) -> Study:
+    """Only units that visibly touch are neighbours, so that a contiguous district looks contiguous."""
+    graph = study.graph
+    assert graph.border is not None
+    touch = graph.border > 0
+    return replace(
+        study, graph=replace(graph, edges=graph.edges[touch], border=graph.border[touch]), links=(), repairs=()
+    )
+
+
+def _analysed(study: Study) -> Result:
+    # The raw scale, since a plan is drawn from weights before there is any plan to be relative to.
+    return analyze(study, Settings(objectives=PLANTED_OBJECTIVES, scale="raw"))

@@ -163,7 +163,7 @@ def _needs_rerun(first: Node) -> Iterator[str]:
         )
     if any(baseline.searched_again for baseline in baselines):
         yield (
-            "The baseline's gaps, weights and shares of shortfall, which rest on a further search under its cap. "
+            "The baseline's gaps, weights and shortfalls, which rest on a further search whose plans are not kept. "
             "Its gaps are checked only to be no smaller than the file's plans prove."
         )
     if first.sensitivity:

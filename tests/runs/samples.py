@@ -45,6 +45,7 @@ def full_result():
     graph = study.graph
     study = replace(
         study,
+        level="precinct",
         plan=random_plan(graph, 3, seed=2, cap=0.25),
         elections={**study.elections, "reversed": Election(graph.rep, graph.dem)},
         sources=(Source("shapes", "square.geojson", "0" * 64, "Simulated"),),

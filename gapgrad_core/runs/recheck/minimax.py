@@ -10,7 +10,7 @@ from gapgrad_core.runs.recheck.faults import ROUNDING
 SOLVER_ROUNDING = 1e-6
 """Two solvers' gaps may differ by this share of the plan's own score."""
 
-_OPTIONS = {
+_OPTIONS: dict[str, bool | float | str] = {
     "output_flag": False,
     "presolve": "off",
     "primal_feasibility_tolerance": 1e-10,

@@ -1,7 +1,8 @@
 """Score a plan from the units alone."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -15,7 +16,7 @@ from gapgrad_core.runs.recheck.faults import ROUNDING, Faults
 TIED = 1e-6
 """A margin of so few votes is a tie."""
 
-FROM_SIGNED_GAP = {
+FROM_SIGNED_GAP: dict[str, Callable[[Any], Any]] = {
     "efficiency_gap": np.abs,
     "favor_republicans": lambda gap: 0.5 - gap,
     "favor_democrats": lambda gap: 0.5 + gap,

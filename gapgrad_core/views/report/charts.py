@@ -60,7 +60,7 @@ def rivals_chart(result: Result) -> bytes:
                 unit += " (log scale)"
             axis.get_major_locator().set_params(**{"numticks" if names[column] == "population" else "nbins": 4})
             axis.set_major_formatter(FuncFormatter(lambda value, _: number(round(value, 9), 4)))
-            axis.set_label_text(fill(unit[0].upper() + unit[1:], 28), fontsize=POINTS, parse_math=False)
+            axis.set_label_text(fill(unit[0].upper() + unit[1:], 32), fontsize=POINTS, parse_math=False)
         each.autoscale_view()
     _legend(figure, axes[0])
     return png_of(figure)

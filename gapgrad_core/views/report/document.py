@@ -129,7 +129,7 @@ class Draft:
             for row in rows
         )
         label = f"Table {self._next('Table')}"
-        self.blocks.append(Grid(label, printable(caption), header, tuple(rows), widths, numeric, is_long=lines > 16))
+        self.blocks.append(Grid(label, printable(caption), header, tuple(rows), widths, numeric, is_long=lines > 24))
 
     def figure(self, caption: str, png: bytes) -> None:
         self.blocks.append(Picture(f"Figure {self._next('Figure')}", printable(caption), png))

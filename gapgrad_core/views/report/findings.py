@@ -26,6 +26,8 @@ _MAPS_A_FIGURE = 4
 
 
 def units_of(result: Result) -> str:
+    if result.study.merged_into:
+        return "counties and county pieces"
     return {"county": "counties", "precinct": "precincts"}.get(result.study.level, "units")
 
 
@@ -60,7 +62,8 @@ def summary(draft: Draft, result: Result, verification: Verification) -> None:
 
 def _further_findings(result: Result) -> Iterator[str]:
     if result.second:
-        yield f"{_second_headline(result.second)} {verdict(result.second).gap}"
+        trivial = (each.explanation for each in result.second.trivial if each not in result.trivial)
+        yield " ".join([_second_headline(result.second), verdict(result.second).gap, *trivial])
     for each in (result, result.second):
         if each and each.baseline and each.baseline.advantage:
             yield baseline_verdict(each.baseline)

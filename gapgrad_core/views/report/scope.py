@@ -78,6 +78,12 @@ def legal_criteria(draft: Draft, result: Result) -> None:
 
     population = "An objective: the largest deviation from an equal share." if "population" in names else _NOT_MODELLED
     counties = "An objective: the number of county pieces." if "county_splits" in names else _NOT_MODELLED
+    if result.study.level == "county":
+        counties = (
+            "A rule: split only as the studied plan splits them."
+            if result.study.merged_into
+            else "A rule: none is split."
+        )
     parties = as_objective([name for name in names if OBJECTIVES[name].uses_votes])
     if result.second:
         parties += f" The second analysis has {lower_label(list(result.second.values)[-1])}."
@@ -86,7 +92,7 @@ def legal_criteria(draft: Draft, result: Result) -> None:
         ["Contiguity", f"A rule: each district is in one piece.{links}"],
         ["Equal population", population if cap is None else f"A rule: within {cap_text(cap)} of an equal share."],
         ["Compactness", as_objective([name for name in names if name in COMPACTNESS])],
-        ["Counties kept whole", "A rule: the units are counties." if result.study.level == "county" else counties],
+        ["Counties kept whole", counties],
         ["Partisan effect", parties],
         *([criterion, _NOT_MODELLED] for criterion in _OUTSIDE_THE_MODEL),
     ]

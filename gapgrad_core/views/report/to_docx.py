@@ -68,8 +68,8 @@ def _element(tag: str, **attributes: str) -> Any:
 def _set_styles(word: Any) -> None:
     for name, (points, bold, before, after) in _LOOKS.items():
         style = word.styles[name] if name in word.styles else word.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
-        # The template's theme fonts, coloured rule and tight lists would override what is set here.
-        for inherited in style.element.xpath(".//w:rFonts | .//w:pBdr | .//w:contextualSpacing"):
+        # The template's theme fonts, colours and tight lists would override what is set here.
+        for inherited in style.element.xpath(".//w:rFonts | .//w:pBdr | .//w:contextualSpacing | w:link"):
             inherited.getparent().remove(inherited)
         if name in ("Finding", "Code"):
             style.element.get_or_add_pPr().append(_element("shd", val="clear", fill="F2F2F2"))

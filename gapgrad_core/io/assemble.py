@@ -130,6 +130,8 @@ def _note_columns(sheet: Sheet, people: Column, votes: Parties | None, options: 
         guesses += [f"Democratic votes from {dem}", f"Republican votes from {rep}"]
     if roster.county_column and not options.county:
         guesses.append(f"counties from '{roster.county_column}'")
+    elif roster.counties and not options.county and roster.level != "county":
+        guesses.append("counties from the IDs' first five digits")
     if guesses:
         notes.repairs.append(f"Took {first_few(guesses)}.")
     if votes is None and options.election is None:

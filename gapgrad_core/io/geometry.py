@@ -76,7 +76,7 @@ def coverage_of(source: Placed, ids: Sequence[str], file_name: str, notes: Notes
         _check_overlaps(valid, fitted, ids, file_name, notes)
         exact = shared_borders(valid)
         borders = _without_false_corners(borders, exact, gap * (source.metres_per_unit or 1))
-        _note_fitting(valid, fitted, len(borders.edges) - len(exact.edges), file_name, notes)
+        _note_fitting(np.abs(shapely.area(fitted) / shapely.area(valid) - 1).max(), exact, borders, file_name, notes)
     return Coverage(shapes, plane, borders)
 
 
@@ -84,12 +84,17 @@ def _fitted(shapes: np.ndarray, gap: float) -> np.ndarray:
     """The same array if the shapes already fit together; otherwise with overlaps and narrow gaps given to one side."""
     if not _crack_length(shapes, gap):
         return shapes
+    best, cracks = shapes, np.inf
     for share in _SNAP_SHARES:
         checkpoint()
         fitted = shapely.coverage_clean(shapes, gap_width=gap, snapping_distance=share * gap, merge_strategy="min_area")
-        if _crack_length(fitted, gap * _SNAP_SHARES[-1]) <= _CRACK_SHARE * shapely.length(fitted).sum():
+        left = _crack_length(fitted, gap * _SNAP_SHARES[-1])
+        # Coarser snapping loses short borders and thin units, so it must earn its place.
+        if best is shapes or (left < cracks / 2 and not shapely.is_empty(fitted).any()):
+            best, cracks = fitted, left
+        if cracks <= _CRACK_SHARE * shapely.length(best).sum():
             break
-    return fitted
+    return best
 
 
 def _crack_length(shapes: np.ndarray, gap: float) -> float:
@@ -112,18 +117,22 @@ def _check_overlaps(before: np.ndarray, after: np.ndarray, ids: Sequence[str], f
         )
 
 
+def _pair_codes(borders: Borders) -> np.ndarray:
+    return borders.edges @ (len(borders.outer), 1)
+
+
 def _without_false_corners(borders: Borders, exact: Borders, shortest: float) -> Borders:
     """Closing a gap at a corner can leave a tiny border between units that only meet there."""
-    base = len(borders.outer)
-    keep = (borders.length > shortest) | np.isin(borders.edges @ (base, 1), exact.edges @ (base, 1))
+    keep = (borders.length > shortest) | np.isin(_pair_codes(borders), _pair_codes(exact))
     return Borders(borders.edges[keep], borders.length[keep], borders.outer)
 
 
-def _note_fitting(before: np.ndarray, after: np.ndarray, new_edges: int, file_name: str, notes: Notes) -> None:
-    moved = np.abs(shapely.area(after) / shapely.area(before) - 1)
-    if moved.max() > _ROUNDING or new_edges > 0:
+def _note_fitting(area_change: float, before: Borders, after: Borders, file_name: str, notes: Notes) -> None:
+    old, new = set(_pair_codes(before)), set(_pair_codes(after))
+    if area_change > _ROUNDING or old != new:
+        lost = f" and lost {len(old - new):,} with a very short border" if old - new else ""
         notes.repairs.append(
             f"Closed narrow gaps and removed overlaps between the shapes of {file_name}. This found "
-            f"{counted(max(new_edges, 0), 'more pair')} of neighbours, and changed no shape's area by more than "
-            f"{max(moved.max(), 1e-4):.2%}."
+            f"{counted(len(new - old), 'more pair')} of neighbours{lost}, and changed no shape's area by more than "
+            f"{max(area_change, 1e-4):.2%}."
         )

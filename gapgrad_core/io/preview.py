@@ -57,7 +57,7 @@ def preview(options: Options) -> Preview:
     roles = {
         "id": Role(tuple(own.columns), roster.id_column),
         "name": Role(tuple(own.columns), roster.name_column),
-        "county": Role(tuple(own.columns), roster.county_column),
+        "county": Role(tuple(own.columns), roster.county_column or ("Start of the ID" if roster.counties else None)),
         "population": Role(everything, people.name if people else None),
         "election": Role(tuple(sorted(name for name, parties in found.items() if all(parties))), election),
         "dem": Role(everything, dem),

@@ -13,7 +13,8 @@ from gapgrad_core.io.options import NONE, Options
 from gapgrad_core.io.states import state_rows
 from gapgrad_core.io.tables import Table
 
-_CENSUS_CODE = re.compile(r"\d{5}(.{6}|\d{7}|\d{10})?")
+_WITHIN_COUNTY = re.compile(r"\d{5}.{6,}")
+_MOST_COUNTIES = 254
 _COUNTY_WIDTH, _PRECINCT_WIDTH = 5, 11
 
 
@@ -40,7 +41,8 @@ class Roster:
         names = self.table.columns
         if self.counties and len(set(self.counties)) == self.size:
             return "county"
-        if columns.matching(names, columns.PRECINCT):
+        # Where a state has no precincts, Dave's Redistricting has block groups, which plans split just as often.
+        if columns.matching(names, columns.PRECINCT, (r"t\d\dcenstotal",)):
             return "precinct"
         is_tract = columns.matching(names, (r"tract\w*",)) or all(re.search(r"(?i)tract", name) for name in self.names)
         return "precinct" if self.state and len(self.ids[0]) == _PRECINCT_WIDTH and not is_tract else "unit"
@@ -90,11 +92,18 @@ def roster_of(table: Table, options: Options) -> Roster:
     if name_column:
         names = tuple(text_of(cell) or unit for cell, unit in zip(table.cells(name_column), ids, strict=True))
 
-    county_column, counties = None, None
-    if state and options.county is None:
-        counties = tuple(unit[:_COUNTY_WIDTH] for unit in ids)
-    elif county_column := _chosen(table, options.county, "--county", columns.COUNTY_CODE + columns.COUNTY_NAME):
+    counties = None
+    if county_column := _chosen(table, options.county, "--county", columns.COUNTY_CODE + columns.COUNTY_NAME):
         counties = _county_codes(table, county_column)
+    if state and options.county is None:
+        from_ids = tuple(unit[:_COUNTY_WIDTH] for unit in ids)
+        # IDs can look like the Census Bureau's by chance, so a column that groups them otherwise is believed.
+        if counties is None or len(set(zip(counties, from_ids, strict=True))) == len(set(from_ids)) == len(
+            set(counties)
+        ):
+            county_column, counties = None, from_ids
+        else:
+            state = None
     by_name = _chosen(table, None, "--county", columns.COUNTY_NAME)
     county_names = tuple(map(text_of, table.cells(by_name))) if by_name and counties else None
     return Roster(table, ids, names, id_column, name_column, county_column, state, counties, county_names)
@@ -123,7 +132,10 @@ def _chosen(table: Table, wanted: str | None, flag: str, role: tuple[str, ...], 
 
 def _state_of(ids: tuple[str, ...]) -> str | None:
     filled = [unit for unit in ids if unit]
-    if len({(unit[:2], len(unit)) for unit in filled}) != 1 or not all(map(_CENSUS_CODE.fullmatch, filled)):
+    are_counties = len(filled) <= _MOST_COUNTIES and all(
+        len(unit) == _COUNTY_WIDTH and unit.isdigit() for unit in filled
+    )
+    if len({unit[:2] for unit in filled}) != 1 or not (are_counties or all(map(_WITHIN_COUNTY.fullmatch, filled))):
         return None
     return next((state["fips"] for state in state_rows() if state["fips"] == filled[0][:2]), None)
 

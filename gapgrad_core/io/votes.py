@@ -102,6 +102,11 @@ class VoteReader:
                 f"{parties[0][0]} and {parties[1][0]} look like shares or percentages. Name columns that count "
                 "votes with --dem and --rep."
             )
+        if (dem + rep).sum() > self.population.sum():
+            notes.warnings.append(
+                f"{name} has {(dem + rep).sum():,.0f} votes, but there are only {self.population.sum():,.0f} people. "
+                "Check the columns of population and votes."
+            )
         for party, own, other in zip(_PARTIES, (dem, rep), (rep, dem), strict=True):
             self._warn_if_widespread(
                 (own == 0) & (other >= _MANY_VOTES),

@@ -41,3 +41,14 @@ def test_a_level_that_the_units_cannot_give(tmp_path):
         load_frame(precincts().drop(columns=["GEOID20", "county"]), tmp_path, level="county")
     with pytest.raises(InputError, match="counties, not precincts"):
         load_frame(counties(), tmp_path, level="precinct")
+
+
+def test_a_county_column_outranks_ids_that_only_look_like_the_census_bureaus(tmp_path):
+    study = load_frame(precincts().assign(GEOID20=range(10001, 10049)), tmp_path)
+    assert (study.level, study.graph.county_count) == ("precinct", 12)
+
+
+def test_census_ids_of_several_lengths_give_the_counties(tmp_path):
+    frame = precincts().drop(columns="county")
+    frame.loc[0, "GEOID20"] += "-b"
+    assert_figures(load_frame(frame, tmp_path, level="county"))

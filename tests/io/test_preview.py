@@ -11,7 +11,7 @@ def test_the_guesses_are_shown_with_the_choices(tmp_path):
     assert {name: role.guess for name, role in seen.roles.items()} == {
         "id": "GEOID",
         "name": "NAME",
-        "county": None,
+        "county": "Start of the ID",
         "population": "TOTPOP",
         "election": "president-2020",
         "dem": "PRES20D",

@@ -99,3 +99,7 @@ def test_an_uncontested_district_is_warned_of(tmp_path):
 def test_shares_are_not_taken_for_votes(tmp_path, whole):
     with pytest.raises(InputError, match="shares or percentages"):
         load_frame(counties().assign(PRES20D=0.4 * whole, PRES20R=0.55 * whole), tmp_path)
+
+
+def test_more_votes_than_people_are_warned_of(tmp_path):
+    assert "only 1,200 people" in load_frame(counties().assign(TOTPOP=100), tmp_path).warnings[0]

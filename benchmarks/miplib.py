@@ -38,6 +38,8 @@ class Trial(NamedTuple):
     seconds: float
     finished: bool
     """Whether it proved a gap of zero within the limit."""
+    at_corner: bool
+    """Whether it finished with all the weight on one objective."""
     is_trivial: bool
     """Whether even weights explain the observed solution, so that every method stops after the same first solve."""
 
@@ -60,15 +62,16 @@ class Stopwatch(MilpOracle):
             raise Cancelled
 
 
-def race(observed: Floats, oracle: Stopwatch, method: str, limit: float) -> tuple[int, float, bool]:
+def race(observed: Floats, oracle: Stopwatch, method: str, limit: float) -> tuple[int, float, bool, bool]:
     steps: list[Step] = []
-    finished = False
+    finished = at_corner = False
     started = cpu_seconds()
     oracle.deadline = started + limit
     with suppress(Cancelled):
         found = solve_inverse(observed, oracle, method=method, on_step=steps.append)
         finished = found.exact and found.gap <= _ZERO_GAP * max(1.0, float(found.weights @ np.abs(observed)))
-    return len(steps), cpu_seconds() - started, finished
+        at_corner = finished and bool(np.isclose(found.weights.max(), 1))
+    return len(steps), cpu_seconds() - started, finished, at_corner
 
 
 def trials_on(path: Path, arguments: argparse.Namespace) -> Iterator[Trial]:
@@ -79,7 +82,7 @@ def trials_on(path: Path, arguments: argparse.Namespace) -> Iterator[Trial]:
         columns = np.random.default_rng(seed).choice(len(continuous), count, replace=False)
         oracle = Stopwatch(model.problem, [continuous[column] for column in columns])
         observed = oracle(np.random.default_rng([*seed, weighting + 1]).dirichlet(np.ones(count))).values
-        baseline = solves, _, finished = race(observed, oracle, _BASELINE, arguments.limit)
+        baseline = solves, _, finished, _ = race(observed, oracle, _BASELINE, arguments.limit)
         is_trivial = finished and solves == 1
         for method in dict.fromkeys([_BASELINE, *arguments.methods]):
             own = baseline if is_trivial or method == _BASELINE else race(observed, oracle, method, arguments.limit)
@@ -117,8 +120,10 @@ def print_races(trials: Sequence[Trial]) -> None:
         solves, total = [trial.solves for trial in own], sum(trial.seconds for trial in own)
         finished = f"{sum(trial.finished for trial in own)} of {len(own)}"
         ratio = total / sum(trial.seconds for trial in baseline)
-        rows.append([count, method, finished, f"{median(solves):g}", sum(solves), f"{total:.1f}", f"{ratio:.2f}"])
-    print_markdown(["Objectives", "Method", "Finished", "Median solves", "All solves", "All CPU, s", "CPU ÷ cp"], rows)
+        effort = [f"{median(solves):g}", sum(solves), f"{total:.1f}", f"{ratio:.2f}"]
+        rows.append([count, method, finished, *effort, sum(trial.at_corner for trial in own)])
+    header = ["Objectives", "Method", "Finished", "Median solves", "All solves", "All CPU, s", "CPU ÷ cp"]
+    print_markdown([*header, "Answers with one weight"], rows)
 
 
 def main() -> None:

@@ -82,13 +82,13 @@ def coverage_of(source: Placed, ids: Sequence[str], file_name: str, notes: Notes
 
 def _fitted(shapes: np.ndarray, gap: float) -> np.ndarray:
     """The same array if the shapes already fit together; otherwise with overlaps and narrow gaps given to one side."""
-    if not _crack_length(shapes, gap):
+    if _fit_already(shapes, gap):
         return shapes
     best, cracks = shapes, np.inf
     for share in _SNAP_SHARES:
         checkpoint()
-        fitted = shapely.coverage_clean(shapes, gap_width=gap, snapping_distance=share * gap, merge_strategy="min_area")
-        left = _crack_length(fitted, gap * _SNAP_SHARES[-1])
+        fitted = _cleaned(shapes, gap, share)
+        left = _cracks(fitted, gap * _SNAP_SHARES[-1]).sum()
         # Coarser snapping loses short borders and thin units, so it must earn its place.
         if best is shapes or (left < cracks / 2 and not shapely.is_empty(fitted).any()):
             best, cracks = fitted, left
@@ -97,8 +97,22 @@ def _fitted(shapes: np.ndarray, gap: float) -> np.ndarray:
     return best
 
 
-def _crack_length(shapes: np.ndarray, gap: float) -> float:
-    return float(shapely.length(shapely.coverage_invalid_edges(shapes, gap_width=gap)).sum())
+def _fit_already(shapes: np.ndarray, gap: float) -> bool:
+    """A sharp bend in the state's outline looks like a crack, so a few suspects are tried without the rest."""
+    cracks = _cracks(shapes, gap)
+    if not cracks.any() or cracks.sum() > _CRACK_SHARE * shapely.length(shapes).sum():
+        return not cracks.any()
+    suspects = shapes[np.unique(shapely.STRtree(shapes).query(shapes[cracks > 0])[1])]
+    return bool(shapely.equals_exact(suspects, _cleaned(suspects, gap, _SNAP_SHARES[0]), normalize=True).all())
+
+
+def _cleaned(shapes: np.ndarray, gap: float, snap_share: float) -> np.ndarray:
+    return shapely.coverage_clean(shapes, gap_width=gap, snapping_distance=snap_share * gap, merge_strategy="min_area")
+
+
+def _cracks(shapes: np.ndarray, gap: float) -> np.ndarray:
+    """How much of each outline crosses another shape, or runs close beside one without joining it."""
+    return shapely.length(shapely.coverage_invalid_edges(shapes, gap_width=gap))
 
 
 def _check_overlaps(before: np.ndarray, after: np.ndarray, ids: Sequence[str], file_name: str, notes: Notes) -> None:

@@ -19,6 +19,7 @@ CHROMIUM = os.environ.get("GAPGRAD_CHROMIUM") or next(
 PATIENCE_MS = 240_000
 """Long enough for the kernels to compile on a busy machine. No test is about time."""
 
+_GAPGRAD = Path(sys.executable).with_name("gapgrad")
 _QUIET = [
     "--disable-gpu",
     "--disable-quic",
@@ -29,7 +30,7 @@ _QUIET = [
 
 
 @contextmanager
-def dashboard(folder, command=(str(Path(sys.executable).with_name("gapgrad")),)):
+def dashboard(folder, program=_GAPGRAD):
     """Serve with the runs and downloads kept in `folder`, and yield the address."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -37,7 +38,7 @@ def dashboard(folder, command=(str(Path(sys.executable).with_name("gapgrad")),))
     address = f"http://127.0.0.1:{port}"
     settings = {"GAPGRAD_RUNS": str(folder / "runs"), "GAPGRAD_CACHE": str(folder / "cache"), "GAPGRAD_OFFLINE": "1"}
     with (folder / "server.log").open("a") as log:
-        arguments = [*command, "app", "--port", str(port), "--no-browser"]
+        arguments = [program, "app", "--port", str(port), "--no-browser"]
         server = subprocess.Popen(arguments, cwd=folder, env=os.environ | settings, stdout=log, stderr=log)
     try:
         _wait_until_up(server, address, folder)

@@ -1,0 +1,53 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from gapgrad_core import InputError, draw, load
+from tests.brute_force import all_plans, is_contiguous, naive_values, random_graph
+from tests.studies import THREE, random_study, study_of
+
+
+@pytest.mark.parametrize("engine", ["auto", "search", "cbc"])
+def test_the_plan_drawn_is_the_brute_force_best(engine):
+    study, plans = random_study(7, units=8)
+    weights = dict(zip(THREE, (0.5, 0.3, 0.2), strict=True))
+    drawing = draw(study, 3, weights, engine=engine, effort="quick")
+    values = naive_values(THREE, study.graph, [drawing.plan.district_of])[0]
+    assert list(drawing.values.values()) == pytest.approx(values)
+    assert values @ [0.5, 0.3, 0.2] == pytest.approx((naive_values(THREE, study.graph, plans) @ [0.5, 0.3, 0.2]).min())
+    assert drawing.exact == (engine != "search")
+
+
+def test_the_search_reaches_a_published_optimum(outside):
+    """Validi and Buchanan prove that New Mexico needs 17 cut edges."""
+    study = load(units=outside / "graphs" / "NM_counties_2010.json")
+    drawing = draw(study, 3, {"cut_edges": 1}, max_deviation=0.005, engine="search", effort="quick")
+    assert drawing.values["cut_edges"] == 17
+    assert drawing.values["population"] <= 0.005
+    assert is_contiguous(study.graph, drawing.plan.district_of)
+
+
+def test_districts_within_one_person_are_proved_best_even_by_a_search():
+    graph = replace(random_graph(10, seed=1), population=np.full(10, 1.0))
+    drawing = draw(study_of(graph, all_plans(graph, 2)[0]), 3, {"population": 1}, engine="search", effort="quick")
+    assert sorted(np.bincount(drawing.plan.district_of)) == [3, 3, 4]
+    assert drawing.exact
+
+
+def test_a_plan_with_no_rule_on_population_carries_a_warning():
+    assert "neither a weight nor a cap" in draw(random_study(0)[0], 2, {"perimeter": 1}).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("districts", "weights", "cap", "message"),
+    [
+        (3, {"perimeter": 0}, None, "at least one positive"),
+        (3, {"perimeter": -1, "population": 2}, None, "zero or more"),
+        (30, {"perimeter": 1}, None, "Choose from 2 to 9"),
+        (3, {"perimeter": 1}, 1e-9, "exists. Allow a larger"),
+    ],
+)
+def test_bad_requests_name_the_cause(districts, weights, cap, message):
+    with pytest.raises(InputError, match=message):
+        draw(random_study(0)[0], districts, weights, max_deviation=cap)

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gapgrad_core import Settings, analyze
+from gapgrad_core.views.tables import wasted_votes_table
+from gapgrad_core.views.verdict import verdict
+from gapgrad_core.views.words import gap_text, weight_text
+from tests.brute_force import groups_of, naive_efficiency_gap, naive_values
+from tests.studies import THREE, random_study, study_of
+
+
+def test_a_plan_is_called_beaten_only_when_one_map_beats_it():
+    study, plans = random_study(11, units=8)
+    values = naive_values(THREE, study.graph, plans)
+    is_beaten = np.array(
+        [((values <= row + 1e-12).all(axis=1) & (values < row - 1e-12).any(axis=1)).any() for row in values]
+    )
+    kinds = set()
+    for row in [*np.flatnonzero(~is_beaten), *np.flatnonzero(is_beaten)[:4]]:
+        result = analyze(study_of(study.graph, plans[row]))
+        headline = verdict(result).headline
+        assert headline.startswith("A real map") == is_beaten[row]
+        assert ("best possible" in headline) == (not is_beaten[row] and result.gap < 1e-9)
+        kinds.add(headline.split()[0])
+    assert kinds == {"A", "No", "For"}
+
+
+def test_a_search_never_claims_a_proof():
+    study, plans = random_study(11, units=8)
+    for plan in (study.plan.district_of, plans[np.argmin(naive_values(THREE, study.graph, plans).sum(axis=1))]):
+        found = verdict(analyze(study_of(study.graph, plan), Settings(engine="search", effort="quick", ensemble=2)))
+        text = " ".join([found.headline, *found.paragraphs])
+        assert "lower bound" in text
+        assert "exact" not in text
+        assert "best possible" not in text
+
+
+def test_the_cap_is_stated_and_a_partisan_weight_never_stands_alone():
+    settings = Settings(objectives=("perimeter", "favor_democrats"), max_deviation=0.9, baseline=0)
+    found = verdict(analyze(random_study(2)[0], settings))
+    assert "within ±90% of equal population" in found.rivals
+    assert "Party-blind plans can also get a weight" in found.caution
+
+
+@given(st.floats(1e-8, 1))
+def test_a_lower_bound_is_never_rounded_up(gap):
+    shown = float(gap_text(gap, "relative", exact=False).rstrip("%")) / 100
+    assert 0.99 * gap <= shown <= gap * (1 + 1e-11)
+
+
+@given(st.floats(1e-8, 1 - 1e-8))
+def test_a_weight_between_zero_and_one_is_shown_between_them(weight):
+    assert 0 < float(weight_text(weight)) < 1
+
+
+def test_the_wasted_votes_add_up_to_the_efficiency_gap():
+    study, _ = random_study(5)
+    graph = study.graph
+    dem, rep, dem_wasted, rep_wasted = map(float, wasted_votes_table(graph, study.plan).rows[-1][2:])
+    expected = naive_efficiency_gap(graph, groups_of(study.plan.district_of))
+    assert (dem_wasted - rep_wasted) / (dem + rep) == pytest.approx(expected)

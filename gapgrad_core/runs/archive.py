@@ -14,6 +14,7 @@ from gapgrad_core.paths import atomic_write
 from gapgrad_core.runs.kinds import DamagedRun, Node, require
 from gapgrad_core.runs.schema import RUN
 from gapgrad_core.runs.structure import check_structure
+from gapgrad_core.runs.wkb import check_shapes
 
 RunSource: TypeAlias = str | os.PathLike[str] | bytes
 
@@ -85,6 +86,8 @@ def unpacked(source: RunSource) -> Contents:
     members = {member: _member(archive, member) for member in expected[1:]}
     run = RUN.read(_parsed(DOCUMENT, members[DOCUMENT]), "run")
     check_structure(run)
+    if SHAPES in members:
+        check_shapes(members[SHAPES], len(run.study.graph.ids))
     altered = [member for member, data in members.items() if hashlib.sha256(data).hexdigest() != checksums.get(member)]
     return Contents(run, members.get(SHAPES), hashlib.sha256(b"".join(members.values())).hexdigest(), altered)
 

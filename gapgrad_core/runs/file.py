@@ -24,7 +24,7 @@ from gapgrad_core.districting.study import Election, Source, Study
 from gapgrad_core.errors import InputError, first_few
 from gapgrad_core.inverse.result import Step
 from gapgrad_core.runs.archive import SHAPES, RunSource, packed, unpacked, write_whole
-from gapgrad_core.runs.kinds import DamagedRun, Node, require
+from gapgrad_core.runs.kinds import DamagedRun, Node
 from gapgrad_core.runs.schema import RUN
 from gapgrad_core.runs.software import SavedResult, software_of
 
@@ -83,7 +83,8 @@ def run_bytes(result: Result) -> bytes:
     )
     if study.shapes is None:
         return packed(RUN.write(run), None)
-    return packed(RUN.write(run), shapely.to_wkb(shapely.geometrycollections(study.shapes.to_numpy()), byte_order=1))
+    shapes = shapely.geometrycollections(study.shapes.to_numpy())
+    return packed(RUN.write(run), shapely.to_wkb(shapes, output_dimension=2, byte_order=1))
 
 
 def open_run(source: RunSource) -> Result:
@@ -97,7 +98,7 @@ def open_run(source: RunSource) -> Result:
         raise DamagedRun(f"the checksum of {first_few(altered)} does not match")
     study = _built(run.study)
     if shapes is not None:
-        study = replace(study, shapes=_shapes(shapes, run.crs, study.graph.size))
+        study = replace(study, shapes=_shapes(shapes, run.crs))
 
     def result_of(node: Node) -> Result:
         fields = {key: value for key, value in vars(node).items() if key not in ("record", "second")}
@@ -120,10 +121,8 @@ def _built(value: Any) -> Any:
     return value
 
 
-def _shapes(wkb: bytes, crs: str | None, units: int) -> GeoSeries:
+def _shapes(wkb: bytes, crs: str | None) -> GeoSeries:
     try:
-        shapes = GeoSeries(shapely.get_parts(shapely.from_wkb(wkb)), crs=crs)
-    except (shapely.errors.ShapelyError, CRSError, NotImplementedError):
+        return GeoSeries(shapely.get_parts(shapely.from_wkb(wkb)), crs=crs)
+    except (shapely.errors.ShapelyError, CRSError):
         raise DamagedRun(f"{SHAPES} or its coordinate system cannot be read") from None
-    require(len(shapes) == units, SHAPES, "one shape for each unit")
-    return shapes

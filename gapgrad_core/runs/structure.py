@@ -49,6 +49,7 @@ def _check_graph(graph: Node) -> None:
             _check_counts(counts, len(edges) if name == "border" else units, f"study.graph.{name}")
     require(graph.centroid is None or graph.centroid.shape == (units, 2), "the centroids", "one point for each unit")
     require(graph.population.sum() > 0, "the population", "above zero")
+    require(graph.area is None or graph.area.sum() > 0, "the area", "above zero")
     require((graph.dem is None) == (graph.rep is None), "the votes", "given for both parties")
     require(graph.dem is None or graph.dem.sum() + graph.rep.sum() > 0, "the votes", "above zero")
 
@@ -111,6 +112,10 @@ def _check_result(result: Node, study: Node, where: str) -> None:
     if result.baseline:
         _check_baseline(result.baseline, study.graph, f"{where}.baseline")
     if result.sensitivity:
+        topics = {conclusion.topic for conclusion in result.sensitivity.conclusions}
+        require(
+            result.sensitivity.main.leading or "leading" not in topics, f"the leading objective of {where}", "named"
+        )
         for variation in (result.sensitivity.main, *result.sensitivity.variations):
             require(variation.label, f"each label in {where}.sensitivity", "some words")
             _check_objectives(variation.weights, study.graph, f"the objectives of {variation.label!r}")

@@ -33,6 +33,7 @@ from tests.runs.samples import (
 
 NOT_SAVED = {"workers", "scheduler"}
 KEPT = VERSION_1.read_bytes()
+SHAPES = members_of(KEPT)["shapes.wkb"]
 
 
 def assert_same(before, after, where="result"):
@@ -170,9 +171,10 @@ REFUSED = {
     "checksum of run.json": [edited(KEPT, setting("result", "fit", "gap", to=0.5), checksums=False)],
     "but holds": [with_member("extra.py", b"")],
     "not valid JSON": [with_member("run.json", text) for text in (b"{", b"[" * 100_000, b'{"a":1,"a":2}', b"\xff")],
-    "cannot be read": [
-        with_checksums(members_of(KEPT) | {"shapes.wkb": b"\x01\x07"}),
-        edited(KEPT, setting("crs", to="nonsense")),
+    "coordinate system cannot be read": [edited(KEPT, setting("crs", to="nonsense"))],
+    "shapes.wkb (should be|is cut short)": [
+        with_checksums(members_of(KEPT) | {"shapes.wkb": wkb})
+        for wkb in (b"", SHAPES[:99], SHAPES + b"more", SHAPES[:9] * 200_000)
     ],
     r"run.result.fit.gap should be": [edited(KEPT, setting("result", "fit", "gap", to=to)) for to in ("1", np.nan)],
     "should not hold 'scheduler'": [edited(KEPT, setting("result", "settings", "scheduler", to="elsewhere"))],

@@ -81,7 +81,8 @@ class Mapper:
     def _drawing(self, plan: Plan) -> _Drawing:
         if self._study.shapes is None:
             points = np.asarray(self._study.graph.centroid)
-            centres = np.array([points[plan.district_of == each].mean(axis=0) for each in range(plan.districts)])
+            members = (points[plan.district_of == district] for district in range(plan.districts))
+            centres = np.array([own[np.linalg.norm(own - own.mean(axis=0), axis=1).argmin()] for own in members])
             return _Drawing(plan, None, centres, np.zeros(plan.districts))
         districts = group_outlines(self._study, plan.district_of, plan.districts)
         centres = label_points(districts)

@@ -48,7 +48,8 @@ def method(draft: Draft, result: Result) -> None:
     draft.table("The objectives used in this report.", Table(["Objective", "Short name", "Meaning", "Formula"], rows))
     if any(OBJECTIVES[name].uses_votes for name in names):
         draft.say(
-            "EG is the signed efficiency gap. Above zero it favours Republicans. A tied district adds nothing to it."
+            "EG is the signed efficiency gap: wasted Democratic votes less wasted Republican votes, as a share of both "
+            "parties' votes. Above zero it favours Republicans. A tied district adds nothing to it."
         )
     draft.say("For weights that are zero or more and add up to one:")
     draft.code(
@@ -88,7 +89,7 @@ def _how_found(result: Result) -> str:
 
 
 def reproduction(draft: Draft, result: Result, verification: Verification) -> None:
-    draft.section("Reproducing and checking this report")
+    draft.section("Reproducing and checking")
     options = result.settings.arguments()
     if result.study.arguments:
         draft.say("With the same software, and any input files at hand, these commands repeat the work:")

@@ -19,7 +19,7 @@
 #show heading: set block(above: 1.7em, below: 0.9em)
 
 // A very long word may break anywhere, so that it stays on the page.
-#let wrapped(words, longest: 40) = {
+#let wrapped(words, longest: 60) = {
   show regex("\\S{" + str(longest) + ",}"): word => word.text.clusters().map(box).join()
   words
 }
@@ -70,8 +70,9 @@
   if item.kind == "Heading" {
     heading(level: item.level, item.text)
   } else if item.kind == "Paragraph" {
-    // A paragraph stays with the figure that it introduces.
-    paragraph-of(item, report.blocks.at(place + 1, default: item).kind == "Picture")
+    // A section that opens with a figure starts on the figure's page.
+    let around = (place - 1, place + 1).map(other => report.blocks.at(other, default: item).kind)
+    paragraph-of(item, around == ("Heading", "Picture"))
   } else if item.kind == "Bullets" {
     list(..item.items.map(wrapped))
   } else if item.kind == "Grid" {

@@ -24,6 +24,7 @@ from gapgrad_core.views.report import MEDIA_TYPES, report_bytes, written_as
 from gapgrad_core.views.report.document import Bullets, Grid, Heading, Paragraph, Picture, printable
 from gapgrad_core.views.report.outline import build_document
 from gapgrad_core.views.verdict import verdict
+from tests.brute_force import naive_value
 from tests.runs.samples import VERSION_1, analysed, random_study
 
 MARKUP = '<script>alert(1)</script> #panic("x") *b* $x^$ `c` @d \\ ] -- {{7*7}} &amp; "q" Ωж'
@@ -158,6 +159,17 @@ def test_bare_units_have_no_maps_and_parts_not_run_are_marked():
     for heading, following in zip(document.blocks, document.blocks[1:], strict=False):
         if isinstance(heading, Heading) and heading.text in ("Second analysis", "Party-blind baseline", "Sensitivity"):
             assert following.text.startswith("Not run.")
+
+
+def test_an_alternative_that_is_less_equal_is_said_to_be():
+    study = random_study(seed=3, centroid=None)
+    result = analysed(study, objectives="cut_edges", max_deviation=0.9)
+    deviations = [
+        naive_value("population", study.graph, each.district_of) for each in (result.best_alternative.plan, study.plan)
+    ]
+    assert deviations[0] > deviations[1]
+    assert "Alternative 1 is less equal in population" in prose(build_document(result))
+    assert "less equal" not in prose(odd_document())
 
 
 def test_a_negative_gap_is_explained():

@@ -131,7 +131,10 @@ def pick_columns(seen: Preview, uploads: Uploads) -> dict[str, Any]:
             names[NONE] = "None"
         with place:
             choices[option] = _select(_LABELS[option], names, option)
-    if choices.get("dem") and choices.get("rep"):
+    if choices.get("dem") or choices.get("rep"):
+        for party in ("dem", "rep"):
+            if not choices[party] and not choices.get("election") and roles[party].guess in roles[party].choices:
+                choices[party] = roles[party].guess
         choices["election"] = None  # These columns are not that election's, so they must not take its name.
     if not uploads.plan:
         likely = [plan.name for plan in find_state(uploads.state).plans] if uploads.state else seen.plan_columns

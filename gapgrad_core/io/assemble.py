@@ -155,6 +155,7 @@ def _plan(name: str, state: StateInfo | None, sheet: Sheet, units: Units, option
     elif Path(name).exists() or Path(name).suffix:
         layer = read_file(DataFile(Path(name), "plan"), options, notes)
         labels, name = file_labels(layer, sheet.roster, units, options, notes), Path(name).name
+        name += f" ({options.district})" if options.district else ""
     else:
         offered = [plan.name for plan in state.plans] if state else []
         offered += columns.matching(sheet.column_names, columns.DISTRICT) or sheet.column_names

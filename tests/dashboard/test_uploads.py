@@ -9,7 +9,7 @@ from streamlit.testing.v1 import AppTest
 from gapgrad_core import InputError, paths
 from gapgrad_core.dashboard.text import plain
 from gapgrad_core.dashboard.uploads import Uploads
-from tests.io.samples import DEM, assert_figures, counties, figures, shapefile_parts, square
+from tests.io.samples import DEM, REP, assert_figures, counties, figures, shapefile_parts, square
 
 
 @dataclass
@@ -101,3 +101,10 @@ def test_only_a_code_is_taken_as_a_coordinate_system():
     page = page_with(counties())
     control(page.text_input, "Coordinate system").set_value("+proj=longlat").run()
     assert "is not the code" in page.error[0].value
+
+
+def test_one_partys_column_can_be_changed_alone():
+    page = page_with(counties().assign(blue=7))
+    control(page.selectbox, "Democratic votes").set_value(("blue",)).run()
+    graph = page.session_state["upload study"][1].graph
+    assert (graph.dem.tolist(), graph.rep.tolist()) == ([7] * 12, REP)

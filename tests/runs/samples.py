@@ -39,6 +39,13 @@ def analysed(study, **settings):
 
 
 @cache
+def searched_result():
+    """Not exact, and on units with no votes, lengths or positions."""
+    study = random_study(dem=None, rep=None, border=None, outer_border=None, area=None, centroid=None)
+    return analysed(study, max_deviation=0.3, engine="search")
+
+
+@cache
 def full_result():
     """A result with every part."""
     study = simulated_state(2, units=15, districts=3)

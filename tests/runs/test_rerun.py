@@ -7,7 +7,7 @@ from gapgrad_core.districting.front import Front
 from gapgrad_core.runs.file import run_bytes
 from gapgrad_core.runs.rerun import verify_by_rerun
 from gapgrad_core.runs.verify import verify_run
-from tests.runs.samples import analysed, edited, full_result, random_study, setting
+from tests.runs.samples import analysed, edited, full_result, random_study, searched_result, setting
 
 
 def test_a_run_with_every_part_repeats_even_after_a_change_of_scale():
@@ -17,7 +17,7 @@ def test_a_run_with_every_part_repeats_even_after_a_change_of_scale():
 
 
 def test_a_searched_and_extended_run_repeats():
-    result = extend(analysed(random_study(), engine="search", max_deviation=0.3), baseline=8)
+    result = extend(searched_result(), baseline=8)
     assert verify_by_rerun(run_bytes(reweigh(result, method="cp")), workers=1).faults == ()
 
 

@@ -15,7 +15,16 @@ from gapgrad_core.runs.recheck.minimax import Minimax
 from gapgrad_core.runs.recheck.recount import Recount
 from gapgrad_core.runs.verify import verify_run
 from tests.brute_force import all_plans, gap_by_one_lp, is_contiguous, naive_value
-from tests.runs.samples import VERSION_1, analysed, edited, full_result, members_of, random_study, setting
+from tests.runs.samples import (
+    VERSION_1,
+    analysed,
+    edited,
+    full_result,
+    members_of,
+    random_study,
+    searched_result,
+    setting,
+)
 
 KEPT = VERSION_1.read_bytes()
 
@@ -128,7 +137,7 @@ def test_a_tighter_cap_than_the_plans_keep_fails():
 
 
 def test_a_search_cannot_be_passed_off_as_exact():
-    data = run_bytes(analysed(random_study(), engine="search"))
+    data = run_bytes(searched_result())
     verification = verify_run(data)
     assert verification.passed and not any("exact" in limit for limit in verification.needs_rerun)
     assert "said to be exact" in faults_after(setting("result", "exact", to=True), data)

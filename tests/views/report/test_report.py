@@ -25,7 +25,7 @@ from gapgrad_core.views.report.document import Bullets, Grid, Heading, Paragraph
 from gapgrad_core.views.report.outline import build_document
 from gapgrad_core.views.verdict import verdict
 from tests.brute_force import naive_value
-from tests.runs.samples import VERSION_1, analysed, random_study
+from tests.runs.samples import VERSION_1, analysed, random_study, searched_result
 
 MARKUP = '<script>alert(1)</script> #panic("x") *b* $x^$ `c` @d \\ ] -- {{7*7}} &amp; "q" Ωж'
 
@@ -151,8 +151,7 @@ def test_a_partisan_weight_has_the_party_blind_share_beside_it():
 
 
 def test_bare_units_have_no_maps_and_parts_not_run_are_marked():
-    study = random_study(dem=None, rep=None, border=None, outer_border=None, area=None, centroid=None)
-    document = build_document(analysed(study, max_deviation=0.3, engine="search"))
+    document = build_document(searched_result())
     text = prose(document)
     assert "no maps" in text and "no votes" in text and pictures_in(document) == 0
     assert "The gap is a lower bound" in text and "Exact" not in text

@@ -114,7 +114,8 @@ def experiment_row(states: Sequence[State], published: Published) -> list[object
         estimate, enumerating = cpu_timed(partial(heuristic, state, settings))
         for instance in state.instances:
             weights, inverting = cpu_timed(partial(estimate, instance.observed))
-            excess.append(max(0, (instance.observed - state.every_plan(weights).values) @ weights - instance.exact.gap))
+            gap = float((instance.observed - state.every_plan(weights).values) @ weights)
+            excess.append(max(0.0, gap - instance.exact.gap))
             error.append(np.linalg.norm(weights - instance.exact.weights))
             seconds.append(enumerating + inverting)
     ours = f"{median(excess):.4f} ({np.std(excess):.4f})", f"{np.median(error):.2f} ({np.std(error):.2f})"

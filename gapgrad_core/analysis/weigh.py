@@ -1,12 +1,12 @@
 """From the plans found to a result. Nothing here searches, so it takes a fraction of a second."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from gapgrad_core.analysis.fitting import Question, tradeoffs
-from gapgrad_core.analysis.result import Result, problem_of
+from gapgrad_core.analysis.result import Fit, Result, problem_of
 from gapgrad_core.analysis.settings import INSTANT_METHODS, SCALES, Settings, check_choice
 from gapgrad_core.analysis.trivial import trivial_objectives, weighed_objectives
 from gapgrad_core.analysis.witnesses import choose_witnesses
@@ -51,8 +51,7 @@ def weigh(
         inversion = (inversions or {}).get(scale) or asked.invert(asked.oracle_over(candidates), method)
         fits[scale] = asked.fit(inversion, candidates, settings.range_tolerance)
         exact[scale] = inversion.exact
-    fit = fits.pop(question.scale)
-    (other_fit,) = fits.values()
+    fit, other_fit = _chosen_first(fits.values(), question.scale)
     return Result(
         study=study,
         settings=settings,
@@ -63,7 +62,7 @@ def weigh(
         fit=fit,
         other_fit=other_fit,
         exact=all(exact.values()),
-        witnesses=choose_witnesses(question, (fit, other_fit), candidates, plan),
+        witnesses=choose_witnesses(question, list(fits.values()), candidates, plan),
         trivial=trivial_objectives(problem.objectives, question.values, candidates, question.is_candidate),
         tradeoffs=tradeoffs(problem, fit),
         growth=(),
@@ -77,9 +76,7 @@ def reweigh(result: Result, *, scale: str | None = None, method: str | None = No
     settings = replace(result.settings, scale=scale or result.scale, method=method or result.settings.method)
     second = result.second and reweigh(result.second, scale=scale, method=method)
     if settings.method == result.settings.method:
-        fits = {fit.scale: fit for fit in (result.fit, result.other_fit)}
-        fit = fits.pop(str(settings.scale))
-        (other_fit,) = fits.values()
+        fit, other_fit = _chosen_first((result.fit, result.other_fit), str(settings.scale))
         changed = replace(result, fit=fit, other_fit=other_fit, tradeoffs=tradeoffs(result.problem, fit))
     else:
         # What CBC proved at one method's weights does not carry over to another's, so `exact` is decided afresh.
@@ -88,6 +85,10 @@ def reweigh(result: Result, *, scale: str | None = None, method: str | None = No
         changed = replace(again, **{name: getattr(result, name) for name in kept})
     is_stale = settings.scale != result.scale or result.settings.method == "stochastic" != settings.method
     return replace(changed, settings=settings, second=second, estimate=None if is_stale else result.estimate)
+
+
+def _chosen_first(fits: Iterable[Fit], scale: str) -> list[Fit]:
+    return sorted(fits, key=lambda fit: fit.scale != scale)
 
 
 def _warnings(problem: Problem, plan: Plan) -> Iterator[str | None]:

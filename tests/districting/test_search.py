@@ -46,7 +46,7 @@ def test_a_board_keeps_its_totals_and_its_borders_through_any_moves(seed):
     board = board_for(terrain, plan_from_trees(graph, 3, seed), np.ones(3, bool))
     for _ in range(25):
         edge = board.cut[random.integers(board.counters[CUT_COUNT])]
-        unit, neighbour = random.permutation(graph.edges[edge])
+        unit, neighbour = random.permutation(graph.edges[edge].astype(np.int64))
         after = board.district_of.copy()
         after[unit] = after[neighbour]
         is_allowed = len(set(after)) == 3 and is_contiguous(graph, after)

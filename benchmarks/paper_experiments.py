@@ -143,7 +143,7 @@ def default_analysis_row(states: Sequence[State], objectives: tuple[str, ...] | 
 def early_stopping_rows() -> Iterator[list[object]]:
     states = [make_state(number, EARLY_STOPPING_UNITS, PLANTED_OBJECTIVES) for number in range(1, STATES + 1)]
     plain: list[float] = []
-    for method in ("fw", "fw-early", "pgd-a", "cp"):
+    for method in ("fw", "fw-early"):
         steps, seconds = [], []
         for state in states:
             instance, oracle = state.instances[0], CbcOracle(state.problem)

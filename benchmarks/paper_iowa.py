@@ -2,13 +2,15 @@
 
 import argparse
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
+from statistics import fmean
 
 import numpy as np
 
 from benchmarks.common import cpu_timed, peak_megabytes, print_hardware, print_markdown, timed
 from gapgrad_core import Result, Settings, analyze, load
-from gapgrad_core.analysis.by_cbc import solve_seconds
+from gapgrad_core.analysis.by_cbc import estimate_cbc_seconds
 from gapgrad_core.analysis.coarse import coarsenings_for
 from gapgrad_core.districting.ensemble import STEPS_PER_COARSENING
 from gapgrad_core.districting.enumeration import enumerate_front
@@ -37,50 +39,46 @@ def answers() -> Iterator[list[str]]:
         yield [f"`{plan}`", f"`{third}`", ours, f"{result.gap:.4f}", theirs, f"{gap:.4f}"]
 
 
-def cbc_sample(result: Result, count: int) -> np.ndarray:
-    """Processor seconds for a random sample of the run's forward solves. Each must match the enumeration."""
+def cbc_sample(result: Result, count: int, limit: float) -> Iterator[tuple[float, bool]]:
+    """For a random sample of the run's forward solves: processor seconds, and whether CBC finished within the limit."""
     problem, trace = result.problem, result.fit.trace
     coarsenings = coarsenings_for(problem, result.settings)
-    seconds = []
     for solve in np.random.default_rng(0).choice(len(trace) * len(coarsenings), count, replace=False):
         weights, coarsening = trace[solve // len(coarsenings)].weights, coarsenings[solve % len(coarsenings)]
-        found, spent = cpu_timed(partial(CbcOracle(problem, coarsening), weights))
-        front = enumerate_front(problem, coarsening, max_steps=STEPS_PER_COARSENING)
-        assert front is not None and abs((found.values - front(weights).values) @ weights) < 1e-8
-        seconds.append(spent)
-    return np.array(seconds)
+        oracle = CbcOracle(problem, coarsening, time_limit=limit)
+        (found, processor), clock = timed(partial(cpu_timed, partial(oracle, weights)))
+        if clock < limit:
+            front = enumerate_front(problem, coarsening, max_steps=STEPS_PER_COARSENING)
+            assert front is not None and abs((found.values - front(weights).values) @ weights) < 1e-8
+        yield processor, clock < limit
 
 
-def costs(sample_size: int) -> Iterator[list[str]]:
+def costs(sample_size: int, limit: float) -> Iterator[list[str]]:
     paper_run(ensemble=1)  # Compiles the kernels, or loads them.
     (result, processor), clock = timed(lambda: cpu_timed(paper_run))
     yield ["Loading and analysis, on the clock", f"{clock:.1f} s", "at most 10 s"]
     yield ["The same, processor time", f"{processor:.1f} s", ""]
     yield ["Peak memory", f"{peak_megabytes():,.0f} MB", "at most 1 GB"]
-    sample = cbc_sample(result, sample_size)
-    error = sample.std(ddof=1) / len(sample) ** 0.5
-    sizes = [each.size for each in coarsenings_for(result.problem, result.settings)]
-    solves = len(result.fit.trace) * len(sizes)
-    yield [
-        f"One CBC solve: mean of a sample of {len(sample)} ± standard error",
-        f"{sample.mean():.1f} ± {error:.1f} s",
-        "",
-    ]
-    yield [
-        "The same, as GapGrad estimates it",
-        f"{np.mean([solve_seconds(result.problem, n) for n in sizes]):.1f} s",
-        "",
-    ]
-    yield [f"All {solves:,} CBC solves, extrapolated from the sample", f"{solves * sample.mean() / 3600:.1f} h", ""]
-    yield ["CBC ÷ enumeration, processor time", f"{round(solves * sample.mean() / processor, -2):,.0f}", "at least 500"]
+    seconds, finished = zip(*cbc_sample(result, sample_size, limit), strict=True)
+    solves = len(result.fit.trace) * result.settings.ensemble
+    total, at_least = solves * fmean(seconds), "" if all(finished) else "at least "
+    estimate = estimate_cbc_seconds(result.study, replace(result.settings, engine="cbc", workers=1))
+    yield [f"Sampled CBC solves that finished within {limit:g} s", f"{sum(finished)} of {sample_size}", ""]
+    yield ["Their mean processor time, unfinished ones included", f"{at_least}{fmean(seconds):.1f} s", ""]
+    yield [f"All {solves:,} CBC solves, extrapolated from the sample", f"{at_least}{total / 3600:.1f} h", ""]
+    yield ["GapGrad's own estimate of that, on one core", f"{estimate / 3600:.1f} h", ""]
+    yield ["CBC ÷ enumeration, processor time", f"{at_least}{total // processor:,.0f}", "at least 500"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sample", type=int, default=12, help="how many forward solves to time through CBC")
-    sample_size = parser.parse_args().sample
+    parser.add_argument("--sample", type=int, default=8, help="how many forward solves to time through CBC")
+    parser.add_argument("--limit", type=float, default=25, help="the most seconds for each; some need minutes")
+    arguments = parser.parse_args()
     print_hardware()
-    print_markdown(["Iowa's enacted plan, `--preset paper`", "Measured", "Target"], costs(sample_size))
+    print_markdown(
+        ["Iowa's enacted plan, `--preset paper`", "Measured", "Target"], costs(arguments.sample, arguments.limit)
+    )
     print_markdown(["Plan", "Third objective", "Weights", "Gap", "Paper's weights", "Paper's gap"], answers())
 
 

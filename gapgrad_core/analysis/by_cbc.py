@@ -108,16 +108,16 @@ def estimate_cbc_seconds(study: Study, settings: Settings) -> float:
     problem = problem_of(study, settings)
     if solves_whole_graph(problem, settings):
         solves = len(SCALES) * (_USUAL_SOLVES + 2 * len(problem.objectives))
-        return solves * solve_seconds(problem, problem.graph.size)
+        return solves * _solve_seconds(problem, problem.graph.size)
     sample = coarsenings_for(problem, replace(settings, ensemble=min(settings.ensemble, _SAMPLE)), PROVABLE_UNITS)
     turns = math.ceil(settings.ensemble / min(settings.workers or available_cores(), available_cores()))
-    return _USUAL_SOLVES * turns * fmean(solve_seconds(problem, each.size) for each in sample)
+    return _USUAL_SOLVES * turns * fmean(_solve_seconds(problem, each.size) for each in sample)
 
 
-def solve_seconds(problem: Problem, nodes: int) -> float:
-    """One forward solve. The constants fit solves of 10 to 24 nodes in 2 to 8 districts, to a factor of about three."""
+def _solve_seconds(problem: Problem, nodes: int) -> float:
+    """The mean for one forward solve, from times at 10 to 24 nodes in 2 to 8 districts. Single solves vary tenfold."""
     labellings = stirling2(min(nodes, problem.districts + _HOPELESS_NODES), problem.districts, exact=True)
-    seconds = 0.003 * min(int(labellings), 10**30) ** 0.38
+    seconds = 0.006 * min(int(labellings), 10**30) ** 0.38
     if "median_distance" in problem.objectives:
         seconds *= 40
     if not any(OBJECTIVES[name].uses_votes for name in problem.objectives):

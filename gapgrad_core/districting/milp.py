@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pulp
 
-from gapgrad_core.arrays import Floats, Integers
+from gapgrad_core.arrays import Booleans, Floats, Integers
 from gapgrad_core.districting.coarse_graph import CoarseGraph
 from gapgrad_core.districting.coarsening import Coarsening
 from gapgrad_core.districting.milp_model import ForwardModel
@@ -15,7 +15,7 @@ from gapgrad_core.errors import InputError
 from gapgrad_core.inverse.milp import MilpOracle
 from gapgrad_core.inverse.oracle import Solution, Weights
 
-# The relaxation is too weak for cuts and heuristics to pay: without them CBC is about three times as fast.
+# The relaxation is too weak for cuts and heuristics to pay: without them, small solves take about half the time.
 _OPTIONS = ("-cuts", "off", "-heuristics", "off")
 _SAME = 1e-9
 
@@ -39,7 +39,7 @@ class CbcOracle:
 
     def __call__(self, weights: Weights) -> Solution:
         is_coarse = not (self.coarsening is None or self.coarsening.is_identity)
-        best = self._solve(weights, lambda oracle: oracle(weights))
+        best = self._solve(weights, weights > 0, lambda oracle: oracle(weights))
         if best is None:
             raise no_plan_error(self.problem, is_coarse)
         return replace(best, proved=best.proved and not is_coarse)
@@ -49,14 +49,17 @@ class CbcOracle:
 
         The model may overstate a value, so the plan itself can lie outside those limits.
         """
-        best = self._solve(weights, lambda oracle: oracle.best_within(weights, rows, limits, cutoff))
+        needed = (weights > 0) | rows.any(axis=0)
+        best = self._solve(weights, needed, lambda oracle: oracle.best_within(weights, rows, limits, cutoff))
         return replace(best, proved=False) if best and best.values @ weights < cutoff else None
 
-    def _solve(self, weights: Weights, ask: Callable[[MilpOracle], Solution | None]) -> Solution | None:
+    def _solve(
+        self, weights: Weights, needed: Booleans, ask: Callable[[MilpOracle], Solution | None]
+    ) -> Solution | None:
         """Within its tolerances CBC can take a tie for a win, or slip past the cap. So a plan that scores worse than
         CBC believed is set aside, and the rest are searched again."""
         coarsening = self.coarsening or Coarsening.identity(self.problem.graph)
-        model = ForwardModel(self.problem, CoarseGraph.of(self.problem, coarsening))
+        model = ForwardModel(self.problem, CoarseGraph.of(self.problem, coarsening), needed)
 
         def read() -> tuple[Floats, Integers]:
             return np.array([pulp.value(objective) for objective in model.objectives]), model.district_of_node()

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 import pulp
 
-from gapgrad_core.arrays import Floats, Integers
+from gapgrad_core.arrays import Booleans, Floats, Integers
 from gapgrad_core.districting.coarse_graph import MOST_CENTRES, CoarseGraph
 from gapgrad_core.districting.measures import TIE_VOTES, Measure
 from gapgrad_core.districting.problem import Problem
@@ -20,9 +20,12 @@ from gapgrad_core.inverse.milp import Expression
 
 
 class ForwardModel:
-    """Its solutions are the contiguous plans within the cap. Minimising an objective brings it down to its value."""
+    """Its solutions are the contiguous plans within the cap. Minimising an objective brings it down to its value.
 
-    def __init__(self, problem: Problem, coarse: CoarseGraph) -> None:
+    An objective that is not `needed` is zero here, which spares CBC from branching on its variables.
+    """
+
+    def __init__(self, problem: Problem, coarse: CoarseGraph, needed: Booleans) -> None:
         self._problem, self._coarse = problem, coarse
         self._districts = range(problem.districts)
         self.lp = pulp.LpProblem("districts")
@@ -34,8 +37,8 @@ class ForwardModel:
         if problem.max_deviation is not None:
             self._limit_deviation(problem.allowed_deviation / problem.ideal_population)
         self.objectives = [
-            float(offset) + float(slope) * self._measure(Measure(kind))
-            for kind, offset, slope in zip(*problem.lines, strict=True)
+            float(offset) + float(slope) * self._measure(Measure(kind)) if is_needed else pulp.LpAffineExpression()
+            for kind, offset, slope, is_needed in zip(*problem.lines, needed, strict=True)
         ]
 
     def district_of_node(self) -> Integers:

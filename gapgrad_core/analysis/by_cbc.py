@@ -28,7 +28,7 @@ from gapgrad_core.parallel import Runner, available_cores
 PROVABLE_UNITS = 24
 """CBC is given graphs up to this size whole, and larger ones coarsened to at most this size."""
 
-_USUAL_SOLVES = 12
+_USUAL_SOLVES = 8
 _SAMPLE = 8
 _HOPELESS_NODES = 100
 _CLEARLY_BETTER = 3e-7

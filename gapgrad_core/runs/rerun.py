@@ -55,10 +55,6 @@ def _comparable(result: Result) -> dict[str, Any]:
     written = RESULT.write(result)
     for analysis in filter(None, (written, written["second"])):
         analysis["warnings"].sort()
-        for witness in analysis["witnesses"]:
-            del witness["plan"]["name"]
-            witness["binds"].sort()
-        analysis["witnesses"].sort(key=lambda witness: witness["plan"]["district_of"])
         for step in (*analysis["fit"]["trace"], *analysis["other_fit"]["trace"]):
             del step["seconds"]
     return written

@@ -26,6 +26,8 @@ class Heat(NamedTuple):
     """The cost of each person by which a district exceeds the tolerance."""
     close_race: float
     """A seat counts as partly won while its margin is about this share of its votes, so the walk can feel a flip."""
+    curvature: float
+    """Makes a large excess cost more for each person, so that people flow through one district to the next."""
 
 
 @helper
@@ -34,13 +36,19 @@ def excess(terrain: Terrain, aim: Aim, population: float) -> float:
 
 
 @helper
+def _strain(terrain: Terrain, aim: Aim, heat: Heat, population: float) -> float:
+    people = excess(terrain, aim, population)
+    return people * (1 + heat.curvature * people)
+
+
+@helper
 def move_cost(terrain: Terrain, board: Board, aim: Aim, heat: Heat, unit: int, target: int) -> float:
     source, people = board.district_of[unit], terrain.population[unit]
     cost = heat.stiffness * (
-        excess(terrain, aim, board.population[source] - people)
-        + excess(terrain, aim, board.population[target] + people)
-        - excess(terrain, aim, board.population[source])
-        - excess(terrain, aim, board.population[target])
+        _strain(terrain, aim, heat, board.population[source] - people)
+        + _strain(terrain, aim, heat, board.population[target] + people)
+        - _strain(terrain, aim, heat, board.population[source])
+        - _strain(terrain, aim, heat, board.population[target])
     )
     cost += _border_cost(terrain, board, aim, unit, target)
     if aim.price[Measure.SIGNED_GAP.value] != 0 or aim.price[Measure.ABSOLUTE_GAP.value] != 0:

@@ -21,8 +21,8 @@ TASKS_PER_ROUND = 16
 ROUNDS = {"quick": 2, "standard": 8, "thorough": 72}
 
 _REMEMBERED_STARTS = 8 * TASKS_PER_ROUND
-_LONG_SHOTS = 0.2
-"""The share of tasks that may aim far below the deviations found so far."""
+_LONG_SHOTS = 0.25
+"""The share of tasks that may aim far from the deviations found so far."""
 _SEARCH_KEY = 7919
 """Keeps the search's random numbers apart from those of the coarsenings and the sampler with the same seed."""
 
@@ -92,9 +92,14 @@ class Search:
         if to_beat is not None:
             people = to_beat[column] * ideal
         elif len(self.front):
-            row = self._one_of_the_least(self.front.values @ weights)
-            lowest = -10 if self._choices.random() < _LONG_SHOTS else -2.5
-            people = self.front.values[row, column] * ideal * 2 ** self._choices.uniform(lowest, 1.5)
+            scores = self.front.values @ weights
+            people = max(1.0, self.front.values[self._one_of_the_least(scores), column] * ideal)
+            lowest, highest = people / 6, people * 3
+            if self._choices.random() < _LONG_SHOTS:
+                # Past this, a plan's deviation alone would cost more than the best plan's whole score.
+                useless = ideal * min(problem.districts - 1, scores.min() / (weights[column] or 1e-12))
+                lowest, highest = people / 1000, max(highest, useless)
+            people = lowest * (highest / lowest) ** self._choices.random()
         else:
             people = ideal * 10 ** self._choices.uniform(-4, 0)
         return min(max(people, min(1.0, ideal / 100)), problem.allowed_deviation)

@@ -31,13 +31,16 @@ _TOP_SWEEPS, _LEVEL_SWEEPS, _BALANCE_SWEEPS = 1000, 200, 800
 _COARSEST_UNITS_PER_DISTRICT = 50
 _SLACK_UNITS = 2.0
 """A walk lets a district stray from the tolerance by about this many typical units."""
+_LOOSE, _VERY_TIGHT = 2.0, 800.0
+"""Tightness is a typical unit's population over the tolerance. If loose, a walk can be held inside the tolerance."""
+_CURVATURE = 2.0
 _CLOSE_RACE = 0.02
 _REDRAWN = {2: 0.3, 3: 0.4, 4: 0.3}
 """How often each number of districts is redrawn together."""
 _RECOMBINED = 0.5
 """The share of redrawings that start from spanning trees instead of the present borders."""
 _TREES = 4
-_AFTER_FAILURE, _AFTER_SUCCESS, _MOST_ZEAL = 1.3, 0.95, 4.0
+_AFTER_FAILURE, _AFTER_SUCCESS = 1.3, 0.95
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +67,10 @@ def run_task(shared: tuple[Terrain, Lines], task: Task) -> Outcome:
     return _Chain(*shared, task).run()
 
 
+def _typical(population: Floats) -> float:
+    return float(np.median(population[population > 0])) if population.any() else 1.0
+
+
 class _Chain:
     def __init__(self, terrain: Terrain, lines: Lines, task: Task) -> None:
         self.terrain, self.task, self.aim = terrain, task, task.aim
@@ -71,8 +78,11 @@ class _Chain:
         self.random, self.choices = stream(*task.keys), np.random.default_rng(task.keys)
         self.steps = 0
         self.edge_cost = float(self._edge_costs(terrain).mean())
-        # How hard balancing tries: its warmth up to hot, and its length beyond. Few, large units need more.
-        self.zeal = max(_COLD, min(0.8, 100 / len(terrain.population)))
+        self.tightness = _typical(terrain.population) / max(self.aim.tolerance, 0.5)
+        # How hard balancing tries: it sets the warmth, up to `hottest`, and the length of the walks. Few units and a
+        # tight tolerance leave few plans that fit, and most of those are ragged.
+        self.zeal = max(_COLD, min(0.65, 100 / len(terrain.population))) * (1 + (self.tightness / _VERY_TIGHT) ** 0.6)
+        self.hottest = _AFTER_FAILURE * max(_HOT, self.zeal)
 
     def run(self) -> Outcome:
         everything = np.ones(self.terrain.districts, np.bool_)
@@ -129,18 +139,18 @@ class _Chain:
         for level in reversed(levels):
             board, _ = self._cool(level.terrain, plan, free, (warmth, _MILD), sweeps)
             plan, warmth, sweeps = level.groups.lift(board.district_of), _WARM, _LEVEL_SWEEPS
-        return self._cool(self.terrain, plan, free, (warmth, min(self.zeal, _HOT)), sweeps)
+        return self._cool(self.terrain, plan, free, (warmth, min(self.zeal, self.hottest)), sweeps)
 
     def _cool(
         self, terrain: Terrain, plan: Integers, free: Booleans, warmths: tuple[float, float], sweeps: int
     ) -> tuple[Board, Heat]:
         board, movable = board_for(terrain, plan, free), free[plan]
-        people = terrain.population[movable]
-        typical = float(np.median(people[people > 0])) if people.any() else 1.0
+        typical = _typical(terrain.population[movable])
         inside = movable[terrain.edges[:, 0]] & movable[terrain.edges[:, 1]]
         edge_cost = float(self._edge_costs(terrain)[inside].mean()) or self.edge_cost
+        curvature = _CURVATURE / typical if self.tightness < _LOOSE else 0.0
         hot, cold = (
-            Heat(warmth * edge_cost, warmth * edge_cost / (_SLACK_UNITS * typical), _CLOSE_RACE * warmth)
+            Heat(warmth * edge_cost, warmth * edge_cost / (_SLACK_UNITS * typical), _CLOSE_RACE * warmth, curvature)
             for warmth in warmths
         )
         steps = sweeps * int(board.counters[CUT_COUNT])
@@ -159,5 +169,6 @@ class _Chain:
             self.steps += steps
             has_frozen = balance_one(self.terrain, board, self.aim, heat, steps, self.archive, self.random)
         cost = float(self.archive.best_cost[0])
-        self.zeal = min(_MOST_ZEAL, max(_COLD, self.zeal * (_AFTER_FAILURE if math.isinf(cost) else _AFTER_SUCCESS)))
+        self.zeal *= _AFTER_FAILURE if math.isinf(cost) else _AFTER_SUCCESS
+        self.zeal = min(3 * self.hottest, max(_COLD, self.zeal))
         return cost

@@ -23,6 +23,7 @@ def anneal(terrain: Terrain, board: Board, aim: Aim, hot: Heat, cold: Heat, step
             _between(hot.temperature, cold.temperature, done),
             _between(hot.stiffness, cold.stiffness, done) * boost,
             _between(hot.close_race, cold.close_race, done),
+            cold.curvature,
         )
         if aim.price[Measure.MEDIAN_DISTANCE.value] != 0:
             recentre(terrain, board)

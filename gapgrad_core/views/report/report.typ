@@ -70,9 +70,9 @@
   if item.kind == "Heading" {
     heading(level: item.level, item.text)
   } else if item.kind == "Paragraph" {
-    // A section that opens with a figure starts on the figure's page.
+    // A section that opens with a figure or a table starts on the same page.
     let around = (place - 1, place + 1).map(other => report.blocks.at(other, default: item).kind)
-    paragraph-of(item, around == ("Heading", "Picture"))
+    paragraph-of(item, around in (("Heading", "Picture"), ("Heading", "Grid")))
   } else if item.kind == "Bullets" {
     list(..item.items.map(wrapped))
   } else if item.kind == "Grid" {

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from importlib.metadata import version
+from typing import Any
 
 import gerrychain
 import networkx as nx
@@ -23,13 +24,18 @@ TURNS = 5
 OUR_STEPS, THEIR_STEPS = 4000, 100
 
 
-def gerrychain_steps(problem: Problem, start: Integers, steps: int, seed: int) -> Iterator[gerrychain.Partition]:
-    """GerryChain's default ReCom: the start, then the plan after each step."""
+def gerrychain_recom(problem: Problem, start: Integers) -> tuple[Any, gerrychain.Partition]:
+    """GerryChain's default ReCom proposal, and the plan to start from."""
     network = nx.Graph()
     network.add_nodes_from((unit, {"people": people}) for unit, people in enumerate(problem.graph.population.tolist()))
     network.add_edges_from(problem.graph.edges.tolist())
     partition = gerrychain.Partition(gerrychain.Graph.from_networkx(network), dict(enumerate(start.tolist())))
-    proposal = build_recom_proposal_fn("people", problem.ideal_population, problem.max_deviation or 0.0)
+    return build_recom_proposal_fn("people", problem.ideal_population, problem.max_deviation or 0.0), partition
+
+
+def gerrychain_steps(problem: Problem, start: Integers, steps: int, seed: int) -> Iterator[gerrychain.Partition]:
+    """The start, then the plan after each step."""
+    proposal, partition = gerrychain_recom(problem, start)
     return iter(gerrychain.MarkovChain(proposal, initial_partition=partition, total_steps=steps + 1, rng=seed))
 
 

@@ -1,4 +1,4 @@
-"""Coordinate systems: what a file's numbers mean, and the equal-area plane in which everything is measured."""
+"""Coordinate systems: what a file's numbers mean, and the plane in which everything is measured."""
 
 from dataclasses import dataclass
 
@@ -9,6 +9,8 @@ import shapely
 from gapgrad_core.errors import InputError
 from gapgrad_core.io.notes import Notes
 
+_UTM_REACH_DEGREES = 4
+"""This far from a zone's meridian, lengths are still true to about 0.2%."""
 _NAD83 = "EPSG:4269"
 _METRES_PER_DEGREE = 111_000
 
@@ -65,7 +67,7 @@ def placed(shapes: np.ndarray, declared: pyproj.CRS | None, name: str, notes: No
 
 
 def local_plane(source: Placed) -> pyproj.CRS | None:
-    """Lambert's equal-area projection about the whole degree nearest to the middle of the shapes."""
+    """The UTM zone, whose lengths anyone can reproduce, if the shapes fit it; else Lambert's equal-area projection."""
     if source.crs is None:
         return None
     west, south, east, north = shapely.total_bounds(source.shapes)
@@ -74,6 +76,11 @@ def local_plane(source: Placed) -> pyproj.CRS | None:
     if not np.isfinite([longitude, latitude]).all():
         raise _off_the_map(source.crs)
     longitude = (longitude + 180) % 360 - 180
+    zone = int((longitude + 180) // 6) + 1
+    corners = shapely.bounds(source.shapes).reshape(-1, 2)
+    longitudes, _ = to_degrees.transform(*corners[np.isfinite(corners).all(axis=1)].T)
+    if 0 < latitude < 80 and np.abs(longitudes - (6 * zone - 183)).max() <= _UTM_REACH_DEGREES:
+        return pyproj.CRS(f"+proj=utm +zone={zone} +datum=NAD83 +units=m")
     return pyproj.CRS(f"+proj=laea +lat_0={latitude:.0f} +lon_0={longitude:.0f} +datum=NAD83 +units=m")
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from gapgrad_core.analysis.result import Estimate, Result, Tradeoff, Witness
 from gapgrad_core.districting.front import SAME_VALUE
-from gapgrad_core.districting.measures import district_votes, efficiency_gap
+from gapgrad_core.districting.measures import Measure, district_votes, efficiency_gap, measure
 from gapgrad_core.districting.objectives import OBJECTIVES
 from gapgrad_core.districting.partisan import gap_in_words
 from gapgrad_core.districting.plan import Plan
@@ -23,6 +23,7 @@ from gapgrad_core.views.words import (
 )
 
 _WIDE_RANGE = 0.25
+_COUNTS = dict(enumerate(("no", "one", "two", "three", "four", "five", "six", "seven", "eight")))
 _ONE_OF = {"people": "person", "miles": "mile", "points": "point", "edges": "edge", "pieces": "piece", "units": "unit"}
 
 
@@ -51,10 +52,10 @@ def verdict(result: Result) -> Verdict:
     best = result.best_alternative
     return Verdict(
         headline=_headline(result),
-        alternative=comparison_sentence(result, best) if best else "",
+        alternative=comparison_sentence(result, best) + _balance_caution(result, best) if best else "",
         gap=_gap_sentence(result),
         weights=_weights_sentence(result),
-        tradeoff=" ".join(map(_tradeoff_sentence, result.tradeoffs[:3])),
+        tradeoff="" if _loosest_weight(result) else " ".join(map(_tradeoff_sentence, result.tradeoffs[:3])),
         rivals=_rivals_sentence(result),
         caution=partisan_weight_sentence(result) or NOT_INTENT,
     )
@@ -64,7 +65,9 @@ def _headline(result: Result) -> str:
     best, count, cap = result.best_alternative, len(result.values), result.settings.max_deviation
     within = "" if cap is None else f" within {cap_text(cap)} of equal population"
     if best and best.better_on_all:
-        which = {1: lower_label(next(iter(result.values))), 2: "both objectives"}.get(count, f"all {count} objectives")
+        which = {1: lower_label(next(iter(result.values))), 2: "both objectives"}.get(
+            count, f"all {_COUNTS[count]} objectives"
+        )
         return f"A real map{within} beats this plan on {which}."
     if best:
         better = [lower_label(name) for name, value in result.values.items() if best.values[name] < value - SAME_VALUE]
@@ -83,6 +86,18 @@ def comparison_sentence(result: Result, witness: Witness) -> str:
     """A witness against the studied plan, objective by objective, in natural units."""
     theirs, ours = _quantities(result, witness.plan, witness.values), _quantities(result, result.plan, result.values)
     return f"{witness.plan.name} has {theirs}. The studied plan has {ours}."
+
+
+def _balance_caution(result: Result, best: Witness) -> str:
+    """Where population is no objective, a plan can beat the studied one and yet be less equal."""
+    graph, districts = result.study.graph, result.plan.districts
+    theirs, ours = (measure(Measure.DEVIATION, graph, plan.district_of, districts) for plan in (best.plan, result.plan))
+    if "population" in result.values or theirs <= ours:
+        return ""
+    return (
+        f" But {best.plan.name} is less equal in population: its largest deviation is {number(theirs, 4)} people, against "
+        f"{number(ours, 4)}. Where the law asks for closer equality, it would have to be adjusted, which could narrow its lead."
+    )
 
 
 def _quantities(result: Result, plan: Plan, values: dict[str, float]) -> str:
@@ -124,17 +139,26 @@ def _weights_sentence(result: Result) -> str:
         return f"Only {lower_label(result.objectives[0])} is weighed, so there are no weights to infer."
     ranked = sorted(result.weights.items(), key=lambda item: -item[1])
     listed = first_few((f"{weight_text(weight)} on {lower_label(name)}" for name, weight in ranked), shown=len(ranked))
-    against = "" if result.exact else "Against the maps found, "
-    sentence = f"{against}the weights that explain the plan best are {listed} ({result.scale} scale)."
+    if name := _loosest_weight(result):
+        return (
+            f"The plan does not pin the weights down: any weight from {range_text(*result.weight_ranges[name])} on "
+            f"{lower_label(name)} can explain it about equally well. One set that fits best is {listed} ({result.scale} scale)."
+        )
+    opening = "The" if result.exact else "Against the maps found, the"
+    return f"{opening} weights that explain the plan best are {listed} ({result.scale} scale)."
+
+
+def _loosest_weight(result: Result) -> str | None:
+    """The objective with the widest range, if that is too wide for any one set of weights to mean much."""
     name, (low, high) = max(result.weight_ranges.items(), key=lambda item: item[1][1] - item[1][0])
-    if high - low > _WIDE_RANGE:
-        sentence += f" They are not pinned down: {range_text(low, high)} on {lower_label(name)} fits about as well."
-    return sentence[0].upper() + sentence[1:]
+    return name if high - low > _WIDE_RANGE else None
 
 
 def estimate_sentence(result: Result, estimate: Estimate) -> str:
     """What one of the paper's heuristics gave, beside the headline weights."""
-    source = "Stochastic descent gives" if estimate.spread is None else "Solved alone, the coarse graphs give on average"
+    source = (
+        "Stochastic descent gives" if estimate.spread is None else "Solved alone, the coarse graphs give on average"
+    )
     weights = (
         weight_text(weight)
         + (f" (standard deviation {estimate.spread[name]:.3f})" if estimate.spread else "")

@@ -77,7 +77,10 @@ def gap_text(gap: float, scale: str, exact: bool) -> str:
 
 def gap_claim(gap: float, scale: str, exact: bool) -> str:
     """The gap with what is known of it, such as "at least 6.28%"."""
-    return gap_text(gap, scale, exact) if exact else f"at least {gap_text(gap, scale, exact)}"
+    text = gap_text(gap, scale, exact)
+    if exact:
+        return text
+    return "0 against the plans found" if text == "0" else f"at least {text}"
 
 
 def weight_text(weight: float) -> str:
@@ -118,10 +121,12 @@ def natural_value(name: str, value: float, problem: Problem) -> float:
 
 
 def quantity(name: str, value: float, problem: Problem) -> str:
-    """An objective's value in its natural unit, such as "53 people of deviation"."""
+    """An objective's value in its natural unit, such as "883 miles of border"."""
     objective, amount = OBJECTIVES[name], natural_value(name, value, problem)
     if objective.is_partisan:
         return f"an efficiency gap of {gap_in_words(amount / 100)}"
+    if objective.measure is Measure.DEVIATION:
+        return f"a population deviation of {number(amount, 4)} people"
     if objective.measure is Measure.ABSOLUTE_GAP:
         return f"an efficiency gap of {amount:.1f}%"
     return f"{number(amount)} {objective.natural_unit(problem.graph)}"

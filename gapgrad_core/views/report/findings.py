@@ -7,7 +7,6 @@ import numpy as np
 
 from gapgrad_core.analysis.result import Result
 from gapgrad_core.analysis.scorecard import score
-from gapgrad_core.districting.measures import Measure, measure
 from gapgrad_core.districting.plan import Plan
 from gapgrad_core.errors import first_few
 from gapgrad_core.runs.verify import Verification
@@ -54,25 +53,11 @@ def summary(draft: Draft, result: Result, verification: Verification) -> None:
     draft.finding(words.headline)
     draft.say(*words.paragraphs)
     draft.say(*_further_findings(result))
-    cautions = [*_balance_caution(result), *result.warnings, *(each.explanation for each in result.trivial)]
+    cautions = [*result.warnings, *(each.explanation for each in result.trivial)]
     if cautions:
         draft.say("These cautions apply:")
         draft.bullets(cautions)
     draft.table("The parts of the analysis, and whether each was run.", _parts_table(result, verification))
-
-
-def _balance_caution(result: Result) -> Iterator[str]:
-    """Where population is no objective, a plan can "beat" the studied one and yet be less equal."""
-    if (best := result.best_alternative) is None:
-        return
-    graph, districts = result.study.graph, result.plan.districts
-    theirs, ours = (measure(Measure.DEVIATION, graph, plan.district_of, districts) for plan in (best.plan, result.plan))
-    if "population" not in result.values and theirs > ours:
-        yield (
-            f"{best.plan.name} is less equal in population than the studied plan: its largest deviation is "
-            f"{number(theirs)} people, against {number(ours)}. Where the law asks for closer equality, it would have "
-            "to be adjusted, which could narrow its lead."
-        )
 
 
 def _further_findings(result: Result) -> Iterator[str]:

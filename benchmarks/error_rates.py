@@ -40,15 +40,14 @@ FIRST_SEED = 1_000_000
 """Test plans use this seed and those after it. The analyses and their samples count from zero."""
 RANDOM_PLANS = 200
 SAMPLES = 5
-FULL_ANALYSES = 8
 PLANTED_WEIGHTS = (0.05, 0.5)
 RUNNER = LocalRunner(1)
 
 DESIGN = (
-    "Each optimised test plan was drawn with its own compactness measure and seed, and again with a weight of "
-    f"{PLANTED_WEIGHTS[0]} to {PLANTED_WEIGHTS[1]} planted on each party's advantage. An extra seat is one more than "
-    "without that weight. A party-blind plan counts as singled out if it is for either party. The test plans of a "
-    f"state shared {SAMPLES} baselines of {AUTOMATIC_BASELINE} plans and the rivals found by {FULL_ANALYSES} quick "
+    "Each optimised test plan was drawn for compactness, and again with a weight of "
+    f"{PLANTED_WEIGHTS[0]} to {PLANTED_WEIGHTS[1]} planted on each party's advantage. An extra seat is any beyond "
+    "those won without that weight. A party-blind plan counts as singled out if it is for either party. The test "
+    f"plans of a state shared {SAMPLES} baselines of {AUTOMATIC_BASELINE} plans and the rivals from a few full "
     "analyses, and the intervals do not cover the chance in those."
 )
 
@@ -59,6 +58,8 @@ class Place:
     study: Study
     districts: int
     mapmakers: int
+    analysed: int
+    """How many party-blind optima, and how many plans with an extra seat, are analysed in full for each party."""
     measures: tuple[str, ...]
     """The compactness measures that the mapmakers use in turn. The analysis always uses the perimeter."""
     tightest_cap: float
@@ -122,7 +123,7 @@ def analysed_in_full(place: Place, trials: Sequence[Trial]) -> list[FullAnalysis
     for role in ("optimised", "extra seat"):
         for objective in PARTY_OF:
             chosen = [trial for trial in trials if trial.role == role and objective in trial.objectives]
-            for trial in chosen[: FULL_ANALYSES // 4]:
+            for trial in chosen[: place.analysed]:
                 balance = () if place.study.level == "precinct" else ("population",)
                 objectives = (*balance, "perimeter", objective)
                 settings = Settings(objectives=objectives, effort="quick", seed=len(analyses) % SAMPLES, workers=1)
@@ -159,8 +160,9 @@ class Judge:
         as_balanced = may_owe_shape_to_balance(self.place.study_of(trial.plan), USUAL_CAP)
         for objective in trial.objectives:
             sample, agreement = self.baselines[objective, turn % SAMPLES]
-            plans = Batch.of(self.place.problem("perimeter", objective), [trial.plan]).joined(sample)
-            advantage = advantage_of(plans, rivals[objective].joined(plans), as_balanced)
+            problem = self.place.problem("perimeter", objective)
+            plans = Batch.of(problem, [trial.plan]).joined(sample)
+            advantage = advantage_of(plans, rivals[objective].joined(plans), problem.allowed_deviation, as_balanced)
             if grounds_for_singling_out(advantage, agreement):
                 return True
         return False
@@ -207,8 +209,8 @@ def misses_of(judge: Judge, trials: Sequence[Trial], verdicts: Sequence[bool]) -
 def places() -> list[Place]:
     maryland = load(units=outside_data() / "states" / "Geojson_MD.v06.zip", election="president-2020")
     return [
-        Place("Iowa's counties", load("IA"), 4, 120, ("perimeter", "cut_edges", "median_distance"), USUAL_CAP / 10),
-        Place("Maryland's precincts", maryland, 8, 60, ("perimeter", "cut_edges"), USUAL_CAP),
+        Place("Iowa's counties", load("IA"), 4, 90, 2, ("perimeter", "cut_edges", "median_distance"), USUAL_CAP / 10),
+        Place("Maryland's precincts", maryland, 8, 40, 1, ("perimeter", "cut_edges"), USUAL_CAP),
     ]
 
 

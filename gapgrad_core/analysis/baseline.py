@@ -28,6 +28,9 @@ RARE = 0.01
 NEGLIGIBLE = 0.005
 """A relative gap this small is within the noise of a search."""
 MOST_OF = 0.75
+CLOSEST_BALANCE = 0.1
+"""Rivals need never be closer than this share of the cap. So few plans are that any may be the best with its seats,
+and the sample, which holds hardly any, cannot say how often."""
 PARTY_OF = {"favor_democrats": DEMOCRATS, "favor_republicans": REPUBLICANS}
 
 
@@ -164,7 +167,7 @@ def run_baseline(result: Result, runner: Runner, progress: Progress = quiet) -> 
     if lacks_rivals:
         rivals += _best_under(cap, result, rivals, runner, part_of(progress, 0.5, 0.65))
     if as_balanced:
-        rivals += _best_under(own, result, rivals, runner, part_of(progress, 0.65, 0.8))
+        rivals += _best_under(max(own, CLOSEST_BALANCE * cap), result, rivals, runner, part_of(progress, 0.65, 0.8))
     progress("Weighing the party-blind plans", 0.8)
     baseline = _weigh_sample(problem, result.plan.district_of, sample, rivals, as_balanced, runner)
     return replace(baseline, searched_again=lacks_rivals or as_balanced)
@@ -224,16 +227,16 @@ def _weigh_sample(
         dem_seats=_standing(plans.column(DEMOCRATS)) if plans.has_votes else None,
         rep_seats=_standing(plans.column(REPUBLICANS)) if plans.has_votes else None,
         efficiency_gap=_standing(plans.column("signed_gap")) if plans.has_votes else None,
-        advantage=advantage_of(plans, rivals, as_balanced),
+        advantage=advantage_of(plans, rivals, problem.allowed_deviation, as_balanced),
         agreement=agreement,
         warnings=tuple(warnings),
     )
 
 
-def advantage_of(plans: Batch, rivals: Batch, as_balanced: bool) -> Advantage | None:
+def advantage_of(plans: Batch, rivals: Batch, allowed: float, as_balanced: bool) -> Advantage | None:
     """The partisan figures of the first plan beside those of the others.
 
-    With `as_balanced`, a plan's shortfall is measured only against rivals whose deviation is no larger.
+    `allowed` is the cap in people. With `as_balanced`, a plan falls short only of rivals whose deviation is no larger.
     """
     objective = next((name for name in plans.objectives if name in PARTY_OF), None)
     if objective is None:
@@ -245,8 +248,8 @@ def advantage_of(plans: Batch, rivals: Batch, as_balanced: bool) -> Advantage | 
     if neutral:
         merits = np.column_stack([rivals.columns([*neutral, "deviation"]), -rivals.column(party)])
         rivals = rivals.rows(non_dominated(merits))
-        allowed = plans.column("deviation") + TIE if as_balanced else np.full(len(seats), np.inf)
-        competes = rivals.column("deviation") <= allowed[:, None]
+        limits = np.maximum(plans.column("deviation"), CLOSEST_BALANCE * allowed if as_balanced else np.inf)
+        competes = rivals.column("deviation") <= limits[:, None] + TIE
         overall = least_gaps(plans, rivals, neutral, competes)
         price = overall - least_gaps(plans, rivals, neutral, competes & (rivals.column(party) >= seats[:, None]))
         shortfall = _standing(overall)

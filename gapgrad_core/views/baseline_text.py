@@ -75,7 +75,8 @@ def baseline_verdict(baseline: Baseline) -> str:
         return (
             f"{STANDS_OUT} in favour of {party}. It wins them {_seats(advantage.seats.studied)} where the median "
             f"party-blind plan wins {advantage.seats.median:g}. {reasons} "
-            "That does not show intent: a legal rule or a community that the sample ignores could have the same effect."
+            "That does not show intent: a search for compact districts, or a legal rule or community that the sample "
+            "ignores, could have the same effect."
         )
     if baseline.agreement.chains_disagree:
         return f"The sampler's chains disagree, so the baseline cannot say whether this plan stands out for {party}."

@@ -146,8 +146,8 @@ def judged(perimeter, seats, sweeps=10, deviation=100):
         return Batch(("perimeter", "favor_republicans"), True, np.array(rows))
 
     plans = batch((perimeter, seats, deviation), *[(0.7, 4, 100)] * sweeps, *[(0.65, 3, 100)] * (200 - sweeps))
-    rivals = plans.joined(batch((0.50, 3, 100), (0.55, 4, 100)))
-    return grounds_for_singling_out(advantage_of(plans, rivals, as_balanced=True), AGREED)
+    rivals = plans.joined(batch((0.50, 3, 100), (0.55, 4, 100), (0.57, 4, 8), (0.60, 3, 1)))
+    return grounds_for_singling_out(advantage_of(plans, rivals, allowed=100, as_balanced=True), AGREED)
 
 
 def test_a_common_outcome_stands_out_only_if_it_explains_the_shape():
@@ -157,7 +157,11 @@ def test_a_common_outcome_stands_out_only_if_it_explains_the_shape():
 
 
 def test_closer_balance_explains_longer_borders():
-    assert judged(0.55, 4, deviation=10) == ()
+    assert judged(0.55, 4, deviation=20) == ()
+
+
+def test_being_the_only_sweep_among_a_few_very_equal_plans_is_no_ground():
+    assert judged(0.64, 4, deviation=1) == ()
 
 
 def test_a_rare_outcome_stands_out_whatever_the_shape():

@@ -1,0 +1,83 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from gapgrad_core import Settings, analyze
+from gapgrad_core.analysis.baseline import Standing
+from gapgrad_core.analysis.sensitivity import Conclusion, Variation
+from gapgrad_core.districting.plan import numbered_plan
+from gapgrad_core.districting.study import Study
+from gapgrad_core.views import baseline_text as text
+from tests.brute_force import all_plans, random_graph
+
+MAIN = Variation("main", "main analysis", "relative", {}, {}, 0.1, False, True, "favor_democrats", -0.1, 2, 2)
+
+
+@pytest.fixture(scope="module")
+def result():
+    graph = random_graph(10, 3)
+    study = Study("small", graph, numbered_plan("plan", all_plans(graph, 3, 0.3)[5]))
+    return analyze(study, Settings(objectives=("perimeter", "favor_republicans"), max_deviation=0.3, baseline=8))
+
+
+def with_sweep(baseline, plans, sweeps, **agreement):
+    """The baseline of a plan that wins three seats, as `sweeps` of the party-blind plans do."""
+    seats = np.where(np.arange(plans) < sweeps, 3.0, 1.0)
+    changes = {"seats": Standing(3, seats), "efficiency_gap": Standing(0.3, seats / 10), "accounted": None}
+    advantage = replace(baseline.advantage, **changes)
+    return replace(baseline, plans=plans, advantage=advantage, agreement=replace(baseline.agreement, **agreement))
+
+
+def test_only_a_rare_outcome_in_a_large_sound_sample_is_said_to_stand_out(result):
+    def verdict(*counts, **agreement):
+        return text.baseline_verdict(with_sweep(result.baseline, *counts, **agreement))
+
+    assert verdict(200, 1).startswith(f"{text.STANDS_OUT} in favour of Republicans. It wins them 3 seats")
+    assert "1 of 200 (0.5%)" in verdict(200, 1)
+    assert "does not show intent" in verdict(200, 1)
+    assert "does not stand out" in verdict(200, 10)
+    assert "no proof that the plan is neutral" in verdict(200, 10)
+    assert "too few to say" in verdict(50, 0)
+    assert "chains disagree" in verdict(200, 0, stuck=True)
+
+
+def test_a_partisan_weight_comes_with_its_share_or_says_that_there_is_none(result):
+    weight = result.baseline.fits["relative"].weights["favor_republicans"]
+    sentence = text.partisan_weight_sentence(result)
+    assert f"{(weight.sampled >= weight.studied).sum()} of 8 " in sentence
+    assert sentence in text.baseline_sentences(result)
+    assert "no baseline was run" in text.partisan_weight_sentence(replace(result, baseline=None))
+    assert text.partisan_weight_sentence(replace(result, objectives=("perimeter",))) is None
+
+
+def test_the_seat_counts_divide_the_sample(result):
+    baseline = replace(result.baseline, rep_seats=Standing(2, np.array([0, 1, 1, 1, 1, 2, 2, 3])))
+    sentences = " ".join(text.baseline_sentences(replace(result, baseline=baseline)))
+    assert "5 give Republicans fewer seats, 2 the same number and 1 more" in sentences
+
+
+def test_a_share_reads_as_none_or_all_only_if_it_is():
+    shares = [text.count_in_words(count, 10_000).split()[-1] for count in (0, 1, 9_999, 10_000)]
+    assert shares == ["(0%)", "(0.01%)", "(99.99%)", "(100%)"]
+
+
+def test_a_fruitless_search_is_not_called_a_confirmation():
+    sentence = text.conclusion_sentence(Conclusion("beaten", ("seed 1",), (), ("seed 2",)), MAIN)
+    assert "holds in 1 of the 2" in sentence
+    assert "With seed 2, a short search found no such plan" in sentence
+
+
+def test_a_leading_partisan_weight_is_not_called_a_motive():
+    assert text.NOT_INTENT in text.conclusion_sentence(Conclusion("leading", ("seed 1",), ()), MAIN)
+
+
+def test_the_error_rates_quoted_are_those_measured():
+    rates = json.loads(text.ERROR_RATES.read_text(encoding="utf-8"))["rates"]
+    sentences = text.error_rate_sentences()
+    for sentence, place in zip(sentences, ("Iowa's counties", "Maryland's precincts"), strict=False):
+        planted = [rate for rate in rates if rate["place"] == place and rate["kind"].endswith(" an extra seat")]
+        found, plans = (sum(rate[key] for rate in planted) for key in ("singled_out", "plans"))
+        assert f"It detected {found} of {plans} " in sentence
+    assert len(text.error_rate_table().rows) == len(rates) > 0

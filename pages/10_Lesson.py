@@ -27,7 +27,6 @@ STEPS = {
     "3": "3. Guess the weights",
     "4": "4. Weights and motives",
 }
-EVEN = dict.fromkeys(PLANTED_OBJECTIVES, 0.5)
 
 
 def cracking_and_packing() -> None:
@@ -35,10 +34,10 @@ def cracking_and_packing() -> None:
     graph = room.study.graph
     assert graph.dem is not None and graph.rep is not None
     st.markdown(
-        f"This made-up state has {UNITS} towns, {graph.dem.sum():,.0f} Democrats and {graph.rep.sum():,.0f} Republicans. "
-        f"It needs {DISTRICTS} districts, each in one piece and within {CAP:.0%} of equal population. Whoever draws "
-        "them can **pack** opponents into a district that they win by far more than they need, and **crack** the rest "
-        "across districts that they narrowly lose. Either way, those votes are **wasted**."
+        f"This made-up state has {UNITS} towns, {graph.dem.sum():,.0f} Democrats and {graph.rep.sum():,.0f} "
+        f"Republicans. It needs {DISTRICTS} districts, each in one piece and within {CAP:.0%} of equal population. "
+        "Whoever draws them can **pack** opponents into a district that they win by far more than they need, and "
+        "**crack** the rest across districts that they narrowly lose. Either way, those votes are **wasted**."
     )
     plans = {"Drawn for Democrats": room.for_democrats, "Drawn for Republicans": room.for_republicans}
     for place, (title, plan) in zip(st.columns(2), plans.items(), strict=True):
@@ -50,7 +49,8 @@ def cracking_and_packing() -> None:
             st.markdown(f"Efficiency gap: **{gap_in_words(signed)}**")
     st.markdown(
         "The voters are the same, and the majority is not. A vote is wasted if it goes to the loser, or to the winner "
-        "beyond half. The **efficiency gap** is the difference between the parties' wasted votes, as a share of all votes."
+        "beyond half. The **efficiency gap** is the difference between the parties' wasted votes, as a share of all "
+        "votes."
     )
 
 
@@ -58,14 +58,17 @@ def tradeoffs() -> None:
     result = all_tradeoffs()
     st.markdown(
         "We would like equal populations, short borders and a small efficiency gap, but no plan is best at all three. "
-        "**Weights** say how much each counts. Move one, and the best plan changes. Try putting everything on compactness."
+        "**Weights** say how much each counts. Move one, and the best plan changes. There is no limit on population here, "
+        "so see what happens with everything on compactness."
     )
     controls, picture = st.columns([2, 3], gap="large")
     with controls:
-        plan = candidate_plan(result, int(np.argmin(result.candidates.values @ (weight_sliders("try_", EVEN) + 1e-9))))
+        plan = candidate_plan(
+            result, result.best_candidate(weight_sliders("try_", dict.fromkeys(result.objectives, 0.5)))
+        )
         table(["Measure", "The best plan"], values_table(result.problem, [plan]).rows)
     with picture:
-        show_map(plan_map, result.study, plan)
+        show_map(plan_map, result.study, plan, height=480)
 
 
 def guess_the_weights() -> None:
@@ -86,7 +89,7 @@ def guess_the_weights() -> None:
         st.button(
             "Hide new weights", on_click=address.write, kwargs={"puzzle": number + 1, "reveal": None, "solves": None}
         )
-    best = candidate_plan(result, int(np.argmax(result.gains() @ guess)))
+    best = candidate_plan(result, result.best_candidate(guess))
     for place, title, plan in (
         (mystery, "The mystery plan", result.plan),
         (yours, "The best plan for your weights", best),
@@ -116,13 +119,14 @@ def descent(result: Result, hidden: np.ndarray, guess: np.ndarray) -> None:
         table(["Objective", f"Step {solves}", "Secret"], [*rows, ["Gap", gap_text(step.gap, "raw", exact=True), ""]])
         if is_done:
             st.info(
-                "The gap is zero, but the weights need not be the secret ones. All the weights in the white region give "
-                "this same plan, so a plan can only ever reveal a range."
+                "The gap is zero, but the weights need not be the secret ones. All the weights in the white region "
+                "give this same plan, so a plan can only ever reveal a range."
             )
     with picture:
         points = {"Your guess": guess, **({"Secret weights": hidden} if is_done else {})}
         path = np.array([each.weights for each in trace[:solves]])
         show_chart(gap_surface(result, {"PGD-A": path}, points, mark_best=False), "descent")
+        st.caption("Each point of the triangle is a set of weights. The darker it is, the larger the gap.")
 
 
 def weights_and_motives() -> None:

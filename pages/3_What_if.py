@@ -1,6 +1,5 @@
 """Move the weights, and see the best known plan and the studied plan's gap at them."""
 
-import numpy as np
 import streamlit as st
 
 from gapgrad_core.analysis.weigh import reweigh
@@ -34,8 +33,7 @@ with page("what_if"):
             show_chart(gap_surface(result, points={"Your weights": weights}), "surface")
             st.caption(surface_caption(result))
     with picture:
-        # The small addend settles ties in favour of the objectives without weight.
-        plan = candidate_plan(analysed, int(np.argmax(result.gains() @ (weights + 1e-12))))
+        plan = candidate_plan(analysed, result.best_candidate(weights))
         st.markdown("**The best known plan at these weights**")
         show_map(plan_map, result.study, plan, result.plan, height=460)
         table(*values_table(result.problem, [result.plan, plan]))

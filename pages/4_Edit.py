@@ -85,5 +85,5 @@ with page("edit"):
             st.success("Every district is in one piece.")
         problem = Problem(study.graph, plan.districts, default_objectives(study, capped=False))
         table(*values_table(problem, [original, plan] if moves else [original]))
-        table(*district_table(study.graph, plan))
         plan_downloads(study, plan, "edited")
+    table(*district_table(study.graph, plan))

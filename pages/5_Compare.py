@@ -1,6 +1,5 @@
 """Two or more plans side by side, with the whole scorecard."""
 
-
 import streamlit as st
 
 from gapgrad_core.dashboard import address
@@ -19,10 +18,10 @@ with page("compare"):
     chosen = address.select_many("Compare with", "plans", labels, list(labels)[:1], help=hint)
     studies = (study, *(offered[key][1]() for key in chosen))
     comparison = compared(studies)
-    if comparison.differences:
+    if chosen:
         with st.container(border=True):
-            for difference in comparison.differences:
-                st.markdown(f"##### {plain(difference.headline)}")
+            for other in studies[1:]:
+                st.markdown(f"##### {plain(compared((other, study)).differences[0].headline)}")
     else:
         st.info("This is one plan's scorecard. To compare it, choose another plan above, analyse it, or upload one.")
     for start in range(0, len(studies), 2):

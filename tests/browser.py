@@ -97,6 +97,7 @@ class Visitor:
         for _ in range(2):
             self.page.wait_for_timeout(250)
             expect(app).to_have_attribute("data-test-script-state", "notRunning")
+        expect(self.main.get_by_test_id("stSkeleton")).to_have_count(0)
 
     def go(self, label):
         self.page.get_by_test_id("stSidebar").get_by_role("link", name=label).click()

@@ -20,6 +20,7 @@ from gapgrad_core.districting.study import Study
 UNITS, DISTRICTS, CAP = 16, 3, 0.1
 
 _BLIND_PLANS = 300
+_DRAWS, _CLEAR_GAP = 2000, 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,14 +39,12 @@ def classroom() -> Classroom:
         won = seats(*district_votes(study.graph, plan.district_of, DISTRICTS))
         return plan, won.dem - won.rep
 
-    for number in count(1):
-        study = _without_links(simulated_state(number, UNITS, DISTRICTS))
-        (for_democrats, lead), (other, deficit) = (
-            drawn_for(study, f"favor_{party}") for party in ("democrats", "republicans")
-        )
-        if lead > 0 > deficit:
-            return Classroom(study, for_democrats, matched_plan("drawn", other.district_of, for_democrats, study.graph))
-    raise AssertionError("unreachable")
+    numbers, lead, deficit = count(1), 0, 0
+    while not lead > 0 > deficit:
+        study = _without_links(simulated_state(next(numbers), UNITS, DISTRICTS))
+        for_democrats, lead = drawn_for(study, "favor_democrats")
+        other, deficit = drawn_for(study, "favor_republicans")
+    return Classroom(study, for_democrats, matched_plan("drawn", other.district_of, for_democrats, study.graph))
 
 
 @cache
@@ -57,8 +56,11 @@ def all_tradeoffs() -> Result:
 @lru_cache(maxsize=64)
 def puzzle(number: int) -> tuple[Floats, Result]:
     """Hidden weights, and the analysis of the plan that is best for them."""
-    hidden = np.random.default_rng(number).dirichlet(np.full(len(PLANTED_OBJECTIVES), 1.5))
-    plan = numbered_plan("Mystery plan", all_tradeoffs().candidates(hidden).decision)
+    plans, even = all_tradeoffs().candidates, np.full(len(PLANTED_OBJECTIVES), 1 / len(PLANTED_OBJECTIVES))
+    draws = np.random.default_rng(number).dirichlet(2 * even, _DRAWS)
+    # Everyone starts from even weights, so those must not be an answer.
+    hidden = next(weights for weights in draws if (plans(weights).values - plans(even).values) @ even > _CLEAR_GAP)
+    plan = numbered_plan("Mystery plan", plans(hidden).decision)
     return hidden, _analysed(classroom().study.with_plan(plan))
 
 

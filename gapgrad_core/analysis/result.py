@@ -187,6 +187,10 @@ class Result:
         observed = np.array([self.values[name] for name in self.objectives])
         return (observed - self.candidates.values[:, columns]) / np.array(list(self.fit.divisors.values()))
 
+    def best_candidate(self, weights: Floats) -> int:
+        """The row of the best plan found for weights on `objectives`. Objectives without weight settle ties."""
+        return int(np.argmax(self.gains() @ (weights + 1e-12)))
+
     def gap_at(self, weights: Floats) -> Floats:
         """The gap against the plans found, for each row of weights on `objectives`."""
         gaps = (np.atleast_2d(weights) @ self.gains().T).max(axis=1)

@@ -46,7 +46,7 @@ _STYLE = """<style>
 @contextmanager
 def page(name: str, title: str | None = None) -> Iterator[None]:
     """Set up a page. Each does so itself, since a link can open any page first."""
-    st.set_page_config(page_title=f"{PAGES[name].label} · GapGrad", layout="wide")
+    st.set_page_config(page_title=f"{PAGES[name].label} · GapGrad", layout="wide", initial_sidebar_state=240)
     st.html(_STYLE)
     with st.sidebar:
         for other in PAGES:

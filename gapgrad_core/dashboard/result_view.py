@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 
+import numpy as np
 import streamlit as st
 
 from gapgrad_core.analysis.result import Result
@@ -80,12 +81,11 @@ def _show_maps(result: Result) -> None:
 
 def _show_weights(result: Result) -> None:
     heading("Which weights explain the plan", "Weights", "Weight range", "Relative scale", "Raw scale")
-    left, right = st.columns(2)
+    left, right = st.columns(2, vertical_alignment="center")
     with left:
         show_chart(weights_figure(result), "weights")
-        table(*weights_table(result))
         tolerance = gap_text(result.fit.tolerance, result.scale, exact=True)
-        st.caption(plain(f"The ranges cover all weights whose gap is within {tolerance} of the least."))
+        st.caption(plain(f"The ranges cover all weights whose gap is at most the least gap plus {tolerance}."))
         paragraphs(
             filter(
                 None, [partisan_weight_sentence(result), result.estimate and estimate_sentence(result, result.estimate)]
@@ -95,12 +95,13 @@ def _show_weights(result: Result) -> None:
         with right:
             show_chart(gap_surface(result), "surface")
             st.caption(surface_caption(result))
+    table(*weights_table(result))
 
 
 def surface_caption(result: Result) -> str:
     caption = "The plan's gap at every choice of weights" + ("." if result.exact else ", against the plans found.")
     if len(result.objectives) > 2:
-        caption += " Lighter is closer to the best."
+        caption += " A corner puts all the weight on one objective. Lighter is closer to the best."
     if len(result.objectives) > 3:
         caption += " The three objectives with the largest weights are shown, and the others are held at zero."
     return caption
@@ -138,14 +139,11 @@ def _show_tradeoffs(result: Result) -> None:
                     up = st.selectbox("Up", others, format_func=lambda name: OBJECTIVES[name].label)
             chart = tradeoff_figure(result, across, up)
             event = show_chart(chart, f"tradeoffs:{id(result.candidates)}", on_select="rerun", selection_mode="points")
-        with right:
+        with right, st.container(key="clicked"):
             rows = [point["customdata"] for point in event.selection.points if "customdata" in point]
-            if rows:
-                _show_clicked(result, candidate_plan(result, int(rows[0])))
-            else:
-                st.info(
-                    f"Each point is one of {len(result.candidates):,} non-dominated plans. Click one to see its map."
-                )
+            best = result.best_candidate(np.array(list(result.weights.values())))
+            _show_clicked(result, candidate_plan(result, int(rows[0] if rows else best)))
+        left.caption(f"Each point is one of {len(result.candidates):,} non-dominated plans. Click one to see its map.")
 
 
 def _show_clicked(result: Result, plan: Plan) -> None:

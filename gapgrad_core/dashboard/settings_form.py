@@ -56,7 +56,7 @@ def parameters_of(settings: Settings) -> dict[str, str]:
 def _main_settings(study: Study, is_paper: bool) -> dict[str, Any]:
     available = available_objectives(study.graph)
     capped = address.read("max_deviation") is not None or (study.level == "precinct" and not is_paper)
-    left, middle, right = st.columns([6, 3, 2])
+    left, middle, right = st.columns([13, 5, 3.5])
     with left:
         objectives = address.select_many(
             "Objectives",

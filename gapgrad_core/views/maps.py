@@ -122,7 +122,7 @@ def _classed_map(study: Study, classes: Integers, colours: Sequence[str], names:
 
 
 def _outline_districts(view: OfflineMap, districts: np.ndarray, plan: Plan) -> None:
-    view.add(districts, repeat({"fill": False, "color": INK, "weight": 1.8}))
+    view.add(districts, repeat({"fill": False, "color": INK, "weight": 3.5 if len(plan.district_of) <= 30 else 1.8}))
     view.label(districts, plan.labels)
 
 

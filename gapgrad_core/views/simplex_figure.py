@@ -99,7 +99,7 @@ def _triangle(result: Result, shown: list[int]) -> go.Figure:
     ring = _CORNERS[[0, 1, 2, 0]]
     chart.add_scatter(x=ring[:, 0], y=ring[:, 1], mode="lines", line_color=NEUTRAL, showlegend=False, hoverinfo="skip")
     for (x, y), label, anchor in zip(_CORNERS, labels, ("left", "right", "center"), strict=True):
-        text = "All on<br>" + label if y == 0 else "All on " + label
+        text = label if y else label.replace(" ", "<br>", 1)
         chart.add_annotation(
             x=x, y=y, text=text, showarrow=False, xanchor=anchor, align=anchor, yshift=18 if y else -26
         )

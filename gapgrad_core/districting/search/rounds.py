@@ -94,7 +94,8 @@ class Search:
         elif len(self.front):
             scores = self.front.values @ weights
             people = max(1.0, self.front.values[self._one_of_the_least(scores), column] * ideal)
-            lowest, highest = people / 6, people * 3
+            # A task also meets plans well inside its tolerance, so the ladder reaches further up than down.
+            lowest, highest = people / 2, people * 4
             if self._choices.random() < _LONG_SHOTS:
                 # Past this, a plan's deviation alone would cost more than the best plan's whole score.
                 useless = ideal * min(problem.districts - 1, scores.min() / (weights[column] or 1e-12))

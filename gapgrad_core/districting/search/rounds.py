@@ -18,7 +18,7 @@ from gapgrad_core.inverse.oracle import Weights
 from gapgrad_core.parallel import Runner
 
 TASKS_PER_ROUND = 16
-ROUNDS = {"quick": 2, "standard": 8, "thorough": 72}
+ROUNDS = {"quick": 2, "standard": 8, "thorough": 48}
 
 _REMEMBERED_STARTS = 8 * TASKS_PER_ROUND
 _LONG_SHOTS = 0.25

@@ -36,7 +36,7 @@ from gapgrad_core.districting.study import Study
 from gapgrad_core.parallel import LocalRunner
 from gapgrad_core.views.baseline_text import ERROR_RATES, STANDS_OUT, baseline_verdict, error_rate_table
 
-FIRST_SEED = 1_000_000
+FIRST_SEED = 2_000_000
 """Test plans use this seed and those after it. The analyses and their samples count from zero."""
 RANDOM_PLANS = 200
 SAMPLES = 5

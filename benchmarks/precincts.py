@@ -65,7 +65,8 @@ def short_bursts(problem: Problem, cpu_seconds: float, seed: int) -> float:
     for _ in optimizer.short_bursts(BURST, 10**9):
         if time.process_time() > deadline:
             break
-    return float(optimizer.best_score)
+    assert optimizer.best_score is not None
+    return optimizer.best_score
 
 
 def border_rows(seeds: range) -> Iterator[list[object]]:

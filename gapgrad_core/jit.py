@@ -47,6 +47,11 @@ def helper(function: Function) -> Function:
     return cast(Function, register_jitable(**options)(function))
 
 
+def is_first_run() -> bool:
+    """Whether no kernel has been compiled on this machine yet."""
+    return not any(_cache_root().rglob("*.nbi"))
+
+
 def _compile(function: Function, **options: object) -> Function:
     # numba notices edits to a kernel's own file only. A folder named after the files that the
     # kernel calls into keeps an upgrade from running stale machine code.

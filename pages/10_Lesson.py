@@ -58,8 +58,8 @@ def tradeoffs() -> None:
     result = all_tradeoffs()
     st.markdown(
         "We would like equal populations, short borders and a small efficiency gap, but no plan is best at all three. "
-        "**Weights** say how much each counts. Move one, and the best plan changes. There is no limit on population here, "
-        "so see what happens with everything on compactness."
+        "**Weights** say how much each counts. Move one, and the best plan changes. There is no limit on population "
+        "here, so see what happens with everything on compactness."
     )
     controls, picture = st.columns([2, 3], gap="large")
     with controls:

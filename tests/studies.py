@@ -1,5 +1,7 @@
 """Small studies for the tests of the analysis and its views."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gapgrad_core.districting.plan import numbered_plan
@@ -18,3 +20,9 @@ def random_study(seed, units=9, districts=3):
     graph = random_graph(units, seed)
     plans = all_plans(graph, districts)
     return study_of(graph, plans[np.random.default_rng(seed).integers(len(plans))]), plans
+
+
+def perfectly_balanced(study):
+    """The study with its people moved so that its plan's districts are equal."""
+    district_of = study.plan.district_of
+    return study_of(replace(study.graph, population=600 / np.bincount(district_of)[district_of]), district_of)

@@ -57,11 +57,16 @@ def extend(
     ).resolved(result.study)
     result = replace(result, settings=settings)
     if settings.baseline != before.baseline:
-        result = replace(result, baseline=None, second=result.second and replace(result.second, baseline=None))
+        result = replace(_without_baseline(result), second=result.second and _without_baseline(result.second))
     if settings.second_analysis != before.second_analysis:
         result = replace(result, second=None)
     with open_runner(settings) as runner:
         return _with_extras(result, runner, progress)
+
+
+def _without_baseline(result: Result) -> Result:
+    stale = result.baseline.warnings if result.baseline else ()
+    return replace(result, baseline=None, warnings=tuple(each for each in result.warnings if each not in stale))
 
 
 def _extras_effort(settings: Settings) -> float:

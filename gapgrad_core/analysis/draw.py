@@ -76,9 +76,10 @@ def draw(
     settings = replace(settings, max_deviation=max_deviation)
     reported = Problem(study.graph, districts, tuple(weights), max_deviation)
     problem = replace(reported, objectives=tuple(name for name in weights if weights[name]))
-    vector = np.array([weights[name] for name in problem.objectives]) / sum(weights.values())
+    # Dividing by the largest first keeps the sum from overflowing.
+    vector = np.array([weights[name] for name in problem.objectives]) / max(weights.values())
     with open_runner(settings) as runner:
-        best = _best_plan(problem, vector, settings, runner, progress)
+        best = _best_plan(problem, vector / vector.sum(), settings, runner, progress)
     reported = replace(reported, objectives=tuple(dict.fromkeys([*weights, "population"])))
     values = dict(zip(reported.objectives, map(float, reported.values(best.decision)), strict=True))
     warnings = list(study.warnings)
@@ -108,10 +109,10 @@ def _best_plan(problem: Problem, weights: Weights, settings: Settings, runner: R
         front = search.front
     if not len(front):
         finding = "exists" if front.complete else "was found"
-        remedy = "" if front.complete else ", or raise the --effort"
+        remedy = " or use smaller units" if front.complete else ", use smaller units, or raise the --effort"
         raise InputError(
-            f"No contiguous plan of {problem.districts} districts within ±{problem.max_deviation or 0:.3%} of the "
-            f"ideal population {finding}. Allow a larger --max-deviation, use smaller units{remedy}."
+            f"No contiguous plan of {problem.districts} districts within ±{100 * (problem.max_deviation or 0):g}% "
+            f"of the ideal population {finding}. Allow a larger --max-deviation{remedy}."
         )
     return front(weights)
 

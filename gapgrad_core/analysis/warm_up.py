@@ -14,14 +14,15 @@ def warm_up() -> None:
     ring = UnitGraph(
         ids=tuple(map(str, units)),
         names=tuple(map(str, units)),
-        population=units + 10.0,
+        population=np.arange(10, 16, dtype=np.float64),
         edges=np.sort(np.column_stack([units, np.roll(units, 1)]), axis=1).astype(np.int32),
         border=np.ones(6),
         outer_border=np.ones(6),
         area=np.ones(6),
         centroid=np.column_stack([np.cos(units), np.sin(units)]),
     )
-    analyze(Study("ring", ring, numbered_plan("halves", units // 3)), Settings(engine="search", effort="quick", ensemble=1))
+    study = Study("ring", ring, numbered_plan("halves", units // 3))
+    analyze(study, Settings(engine="search", effort="quick", ensemble=1))
 
 
 if __name__ == "__main__":

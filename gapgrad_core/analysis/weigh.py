@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gapgrad_core.analysis.fitting import Question, tradeoffs
-from gapgrad_core.analysis.result import Fit, Result, problem_of
+from gapgrad_core.analysis.result import Fit, Result, Trivial, problem_of
 from gapgrad_core.analysis.settings import INSTANT_METHODS, SCALES, Settings, check_choice
 from gapgrad_core.analysis.trivial import trivial_objectives, weighed_objectives
 from gapgrad_core.analysis.witnesses import choose_witnesses
@@ -39,10 +39,11 @@ def weigh(
     if question.is_candidate:
         candidates = candidates.merged(Front.of(problem, [plan.district_of]))
     if not len(candidates):
+        finding = "exists" if candidates.complete else "was found"
+        remedy = "use smaller units" if candidates.complete else "raise the --effort"
         raise InputError(
-            f"No contiguous plan within ±{problem.max_deviation or 0:.3%} of the ideal population was found, so there "
-            "is nothing to compare this plan with. Allow a larger --max-deviation, raise the --effort, or, under the "
-            "paper's preset, use fewer --rounds."
+            f"No contiguous plan within ±{100 * (problem.max_deviation or 0):g}% of the ideal population {finding}, so "
+            f"there is nothing to compare this plan with. Allow a larger --max-deviation, or {remedy}."
         )
     method = settings.method if settings.method in INSTANT_METHODS else "pgd-a"
     fits, exact = {}, {}
@@ -52,6 +53,7 @@ def weigh(
         fits[scale] = asked.fit(inversion, candidates, settings.range_tolerance)
         exact[scale] = inversion.exact
     fit, other_fit = _chosen_first(fits.values(), question.scale)
+    trivial = trivial_objectives(problem.objectives, question.values, candidates, question.is_candidate)
     return Result(
         study=study,
         settings=settings,
@@ -63,10 +65,10 @@ def weigh(
         other_fit=other_fit,
         exact=all(exact.values()),
         witnesses=choose_witnesses(question, list(fits.values()), candidates, plan),
-        trivial=trivial_objectives(problem.objectives, question.values, candidates, question.is_candidate),
+        trivial=trivial,
         tradeoffs=tradeoffs(problem, fit),
         growth=(),
-        warnings=(*study.warnings, *filter(None, _warnings(problem, plan))),
+        warnings=(*study.warnings, *filter(None, _warnings(problem, plan, trivial))),
     )
 
 
@@ -91,19 +93,25 @@ def _chosen_first(fits: Iterable[Fit], scale: str) -> list[Fit]:
     return sorted(fits, key=lambda fit: fit.scale != scale)
 
 
-def _warnings(problem: Problem, plan: Plan) -> Iterator[str | None]:
+def _warnings(problem: Problem, plan: Plan, trivial: Iterable[Trivial]) -> Iterator[str | None]:
     yield contiguity_warning(problem.graph, plan)
     deviation = district_totals(problem.graph.population, plan.district_of, plan.districts) - problem.ideal_population
     outside = np.flatnonzero(np.abs(deviation) > problem.allowed_deviation)
     if len(outside):
-        named = first_few(f"{plan.labels[row]} ({deviation[row] / problem.ideal_population:+.3%})" for row in outside)
-        yield f"The plan breaks the population cap of ±{problem.max_deviation:.3%} in district {named}."
+        percent = 100 * deviation / problem.ideal_population
+        named = first_few(f"{plan.labels[row]} ({percent[row]:+.4g}%)" for row in outside)
+        yield f"The plan breaks the population cap of ±{100 * (problem.max_deviation or 0):g}% in district {named}."
     if not problem.admits(plan.district_of):
         yield "The plan breaks a rule that all its rivals keep, so it is no candidate itself and its gap can be negative."
     if problem.max_deviation is None and "population" not in problem.objectives:
         yield (
             "Population is neither an objective nor capped, so the plans compared may be far too unequal to be lawful. "
             "Add the objective 'population', or a maximum deviation."
+        )
+    if any(each.objective == "population" and each.kind == "zero" and each.set_aside for each in trivial):
+        yield (
+            "With population balance set aside, nothing holds the rival plans to equal population, so the gap may rest "
+            "on plans far too unequal to be lawful. Give a maximum deviation in place of that objective."
         )
     if any(OBJECTIVES[name].uses_votes for name in problem.objectives):
         yield few_districts_warning(problem.districts)

@@ -15,7 +15,7 @@ from gapgrad_core.inverse.master import solve_masters
 def choose_witnesses(question: Question, fits: Sequence[Fit], candidates: Front, studied: Plan) -> tuple[Witness, ...]:
     """The best plans that beat the studied one, those that bind on each scale, and the studied plan if it binds."""
     problem = question.problem
-    better_on_all = (question.values - candidates.values > SAME_VALUE).all(axis=1)
+    better_on_all = (question.values - candidates.values).min(axis=1) > SAME_VALUE
     dominates = candidates.beating(question.values)
     relative = next(fit for fit in fits if fit.scale == "relative")
     binds: dict[int, list[str]] = {

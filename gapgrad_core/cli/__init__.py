@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import signal
 import sys
 from collections.abc import Sequence
@@ -24,6 +25,9 @@ INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    # Redirected output on Windows has a code page without the minus sign or most people's names.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
     words = list(sys.argv[1:] if argv is None else argv)
     parser = argparse.ArgumentParser("gapgrad", description="Examine a districting plan by inverse optimisation.")
     parser.add_argument("--version", action="version", version=f"gapgrad {version('gapgrad')}")

@@ -17,7 +17,7 @@ from gapgrad_core.cli.output import (
     print_paragraphs,
     print_table,
 )
-from gapgrad_core.cli.searching import add_search_arguments, check_writable
+from gapgrad_core.cli.searching import add_search_arguments, check_writable, note_first_run
 from gapgrad_core.districting.coarsening import MATCHINGS
 from gapgrad_core.districting.objectives import OBJECTIVES
 from gapgrad_core.runs.file import save_run
@@ -63,12 +63,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     settings = Settings(**{field.name: getattr(arguments, field.name) for field in fields(Settings)})
     check_writable(arguments.out)
+    note_first_run()
     study = study_from(arguments)
     if settings.engine == "cbc":
         print_notes("note", [f"CBC will take {duration_text(estimate_cbc_seconds(study, settings))}."])
     result = analyze(study, settings, progress=StageReporter())
     payload = result.to_dict()
     print_notes("warning", payload["warnings"])
+    if result.second:
+        further = [warning for warning in result.second.warnings if warning not in result.warnings]
+        print_notes("warning (second analysis)", further)
     if arguments.json:
         print_json(payload)
     else:

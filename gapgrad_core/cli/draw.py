@@ -6,7 +6,7 @@ from pathlib import Path
 from gapgrad_core.analysis.draw import draw
 from gapgrad_core.cli.inputs import add_input_arguments, study_from
 from gapgrad_core.cli.output import StageReporter, add_json_argument, print_json, print_notes, print_table
-from gapgrad_core.cli.searching import add_search_arguments, check_writable
+from gapgrad_core.cli.searching import add_search_arguments, check_writable, note_first_run
 from gapgrad_core.errors import InputError
 from gapgrad_core.io.export import plan_csv, plan_geojson
 from gapgrad_core.paths import atomic_write
@@ -30,6 +30,7 @@ def run(arguments: argparse.Namespace) -> None:
     check_writable(target)
     if target and target.suffix.lower() not in _WRITERS:
         raise InputError(f"A plan cannot be saved as '{target.name}'. End the name with .csv or .geojson.")
+    note_first_run()
     study = study_from(arguments)
     if target and target.suffix.lower() == ".geojson" and study.shapes is None:
         raise InputError(f"{study.name} has no shapes, so a plan cannot be saved as GeoJSON. End the name with .csv.")
@@ -40,7 +41,9 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print_json(drawing.to_dict())
     else:
-        print("This plan is proved the best.\n" if drawing.exact else "This is the best plan found; a better may exist.\n")
+        print(
+            "This plan is proved the best.\n" if drawing.exact else "This is the best plan found; a better may exist.\n"
+        )
         print_table(*district_table(study.graph, drawing.plan))
         print()
         print_table(["Objective", "Value"], [[name, f"{value:.6g}"] for name, value in drawing.values.items()])

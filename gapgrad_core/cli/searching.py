@@ -5,7 +5,9 @@ import os
 from pathlib import Path
 
 from gapgrad_core.analysis.settings import EFFORTS, ENGINES, Settings
+from gapgrad_core.cli.output import print_notes
 from gapgrad_core.errors import InputError
+from gapgrad_core.jit import is_first_run
 
 
 def add_search_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,6 +25,11 @@ def _share(text: str) -> float:
         return float(text[:-1]) / 100 if text.endswith("%") else float(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"'{text}' is not a share. Write it like 0.005 or 0.5%.") from None
+
+
+def note_first_run() -> None:
+    if is_first_run():
+        print_notes("note", ["The solvers are compiled on first use, which adds about a minute, once."])
 
 
 def check_writable(target: Path | None) -> None:

@@ -21,11 +21,10 @@ def plans_on_offer(study: Study) -> dict[str, Offer]:
     """By the name that stands for each in the address."""
     offered: dict[str, Offer] = {}
     if state := chosen_state():
-        level = address.read("level")
+        level, election, blanks = map(address.read, ("level", "election", "missing_votes"))
         for info in state.plans:
             if info.ready and info.districts > 1 and info.name != study.required_plan().name:
-                load = partial(public_study, state.code, info.name, None if level == state.levels[0] else level)
-                offered[info.name] = (info.name, partial(load, study.election) if address.read("election") else load)
+                offered[info.name] = (info.name, partial(public_study, state.code, info.name, level, election, blanks))
     others: dict[str, Plan] = {
         key: each.plan
         for key, each in own.studies().items()

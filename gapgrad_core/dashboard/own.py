@@ -1,5 +1,7 @@
 """Studies that belong to one visitor: uploaded files and reopened runs. They live in that visitor's session alone."""
 
+import secrets
+
 import streamlit as st
 
 from gapgrad_core.analysis.result import Result
@@ -25,8 +27,8 @@ def opened_runs() -> dict[str, Result]:
 def add_study(study: Study) -> str:
     """Keep a study for this visitor. Pass what it returns as `state` to `layout.go_to`."""
     if study not in studies().values():
-        st.session_state["own count"] = st.session_state.get("own count", 0) + 1
-        studies()[f"{PREFIX}{st.session_state['own count']}"] = study
+        # Random, so that a link from another visit never picks one of this visitor's studies.
+        studies()[PREFIX + secrets.token_hex(4)] = study
     for old in list(studies())[:-_MOST]:
         del studies()[old]
         opened_runs().pop(old, None)
@@ -44,8 +46,8 @@ def restore() -> None:
     key, name = address.read("state") or "", address.read(address.SAVED) or ""
     if not key.startswith(PREFIX) or key in studies():
         return
-    if store.is_kept(name):
-        address.write(state=add_run(store.reopen(name)), moves=None)
+    if result := store.reopen(name):
+        address.write(state=add_run(result), moves=None, election=None)
         st.rerun()
     st.info("This link is to files from another visit, which are private to it. Upload them again to go on.")
     st.query_params.clear()

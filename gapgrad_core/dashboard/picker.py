@@ -6,19 +6,24 @@ from gapgrad_core.dashboard import address, own
 from gapgrad_core.dashboard.edits import MOVES, edited, moves_in_address
 from gapgrad_core.dashboard.text import bullets, plain
 from gapgrad_core.districting.study import Study
+from gapgrad_core.errors import InputError
 from gapgrad_core.io.downloads import fetch
 from gapgrad_core.io.load import load
 from gapgrad_core.io.states import StateInfo, list_states
 
+STUDY_PARAMETERS = ("state", "plan", "level", "election", "missing_votes", MOVES)
+
 _OF_THE_PLAN = (MOVES, "max_deviation", "baseline", "sensitivity", "plans", address.RUN, address.SAVED)
-_OF_THE_UNITS = ("election", "objectives", "second_analysis", *_OF_THE_PLAN)
+_OF_THE_UNITS = ("election", "missing_votes", "objectives", "second_analysis", *_OF_THE_PLAN)
 _LEVELS = {"county": "Counties", "precinct": "Precincts", "unit": "Units"}
 
 
 @st.cache_resource(max_entries=12, show_spinner="Loading the state")
-def public_study(code: str, plan: str, level: str | None = None, election: str | None = None) -> Study:
+def public_study(
+    code: str, plan: str, level: str | None = None, election: str | None = None, missing_votes: str | None = None
+) -> Study:
     """Shared by all visitors, so never for anyone's own files."""
-    return load(code, plan=plan, level=level, election=election)
+    return load(code, plan=plan, level=level, election=election, missing_votes=missing_votes)
 
 
 def pick_study(with_edits: bool = True) -> Study:
@@ -71,10 +76,16 @@ def _pick_public(state: StateInfo, places: list[st.delta_generator.DeltaGenerato
     state.check_districts(plan)
     download_first(state, level, plan)
     asked = None if level == state.levels[0] else level
-    study = public_study(state.code, plan, asked)
+    blanks = address.choice_in("missing_votes", ("zero", ""), "") or None
+    try:
+        study = public_study(state.code, plan, asked, None, blanks)
+    except InputError as error:
+        if "--missing-votes" in str(error):
+            st.button("Count the blank votes as zero", on_click=address.write, kwargs={"missing_votes": "zero"})
+        raise
     with places[1]:
         election = _pick_election(study)
-    return study if election == study.election else public_study(state.code, plan, asked, election)
+    return study if election == study.election else public_study(state.code, plan, asked, election, blanks)
 
 
 def _pick_own(study: Study, place: st.delta_generator.DeltaGenerator) -> Study:

@@ -14,6 +14,7 @@ from gapgrad_core.dashboard.jobs import Job, JobQueue
 from gapgrad_core.dashboard.text import plain
 
 _POLL_SECONDS = 0.5
+_SERVER = "the server itself"
 
 
 @st.cache_resource(show_spinner=False)
@@ -25,7 +26,7 @@ def _queue() -> JobQueue:
         queue.stop_all()
 
     threading.Thread(target=stop_with_the_server, daemon=True).start()
-    queue.submit("", "warm-up", "Loading the solvers", lambda job: warm_up())
+    queue.submit(_SERVER, "warm-up", "Loading the solvers", lambda job: warm_up())
     return queue
 
 
@@ -74,7 +75,10 @@ def show_my_jobs() -> None:
 
 def _state_of(job: Job) -> str:
     position = _queue().position(job)
-    return f"Waiting for other runs to finish: number {position} in the queue" if position else job.stage
+    if position:
+        return f"Waiting for other runs to finish: number {position} in the queue"
+    warming_up = _queue().active_for(_SERVER) and job.output is None
+    return "Loading the solvers. The very first time, they take a minute to compile." if warming_up else job.stage
 
 
 def _cancel(job: Job) -> None:

@@ -86,11 +86,8 @@ def _show_weights(result: Result) -> None:
         show_chart(weights_figure(result), "weights")
         tolerance = gap_text(result.fit.tolerance, result.scale, exact=True)
         st.caption(plain(f"The ranges cover all weights whose gap is at most the least gap plus {tolerance}."))
-        paragraphs(
-            filter(
-                None, [partisan_weight_sentence(result), result.estimate and estimate_sentence(result, result.estimate)]
-            )
-        )
+        estimate = estimate_sentence(result, result.estimate) if result.estimate else None
+        paragraphs(filter(None, [partisan_weight_sentence(result), estimate]))
     if len(result.objectives) > 1:
         with right:
             show_chart(gap_surface(result), "surface")

@@ -13,7 +13,7 @@ from gapgrad_core.analysis.settings import INSTANT_METHODS, Settings
 from gapgrad_core.analysis.weigh import reweigh
 from gapgrad_core.dashboard import address, own, progress, store
 from gapgrad_core.dashboard.jobs import Job
-from gapgrad_core.dashboard.picker import pick_study
+from gapgrad_core.dashboard.picker import STUDY_PARAMETERS, pick_study
 from gapgrad_core.dashboard.settings_form import parameters_of, settings_form
 from gapgrad_core.dashboard.text import plain
 from gapgrad_core.districting.study import Study
@@ -83,7 +83,7 @@ def _finished(study: Study, asked: Settings, name: str) -> Result | None:
     if (job := progress.find(name)) and job.status == "done":
         result: Result = job.output
         return result
-    return store.reopen(name) if store.is_kept(name) else None
+    return store.reopen(name)
 
 
 def _is_own() -> bool:
@@ -112,7 +112,7 @@ def _offer_to_start(study: Study, asked: Settings, name: str, failed: Job | None
 
 def _start(study: Study, asked: Settings, name: str) -> None:
     label = f"{study.name}, {study.required_plan().name}"
-    chosen = {key: address.read(key) for key in ("state", "plan", "level", "election", "moves") if address.read(key)}
+    chosen = {key: value for key in STUDY_PARAMETERS if (value := address.read(key))}
     description = ", ".join(filter(None, (label, study.election, " ".join(asked.arguments()))))
     listing = None if _is_own() else store.Listing(description, {**chosen, **parameters_of(asked)})
     earlier = _earlier_part(study, asked)
@@ -120,12 +120,13 @@ def _start(study: Study, asked: Settings, name: str) -> None:
     def work(job: Job) -> Result:
         if earlier:
             job.publish(earlier)
-            parts = {
-                "second_analysis": asked.second_analysis,
-                "baseline": asked.baseline,
-                "sensitivity": asked.sensitivity,
-            }
-            result = extend(earlier, **parts, progress=job.report)
+            result = extend(
+                earlier,
+                second_analysis=asked.second_analysis,
+                baseline=asked.baseline,
+                sensitivity=asked.sensitivity,
+                progress=job.report,
+            )
         else:
             result = analyze(study, asked, progress=job.report, on_partial=job.publish)
         try:

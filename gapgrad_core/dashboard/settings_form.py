@@ -38,7 +38,8 @@ def settings_form(study: Study, expanded: bool = True) -> Settings:
             chosen |= _expert_settings()
     chosen["baseline"] = address.number_in("baseline", 0, 0, _MOST["baseline"]) if address.read("baseline") else None
     chosen["sensitivity"] = address.choice_in("sensitivity", ("0", "1"), "0") == "1"
-    return Settings(**{name: None if value == NONE else value for name, value in chosen.items()})
+    chosen |= {name: None for name, value in chosen.items() if value == NONE}
+    return Settings(**chosen)
 
 
 def parameters_of(settings: Settings) -> dict[str, str]:
@@ -50,6 +51,8 @@ def parameters_of(settings: Settings) -> dict[str, str]:
             parameters[field.name] = (
                 ",".join(value) if isinstance(value, tuple) else str(int(value) if value is True else value)
             )
+    if settings.max_deviation is None and "population" not in (settings.objectives or ("population",)):
+        parameters["max_deviation"] = NONE
     return parameters
 
 
@@ -84,8 +87,11 @@ def _main_settings(study: Study, is_paper: bool) -> dict[str, Any]:
     return {"objectives": tuple(objectives), "second_analysis": second, "effort": effort, "max_deviation": cap}
 
 
-def _cap(study: Study) -> float:
-    """Population must be weighed or capped, or the best plans would be absurdly unequal."""
+def _cap(study: Study) -> float | None:
+    """Unless population is weighed or capped, the best plans are absurdly unequal. Only a link asks for that."""
+    if address.read("max_deviation") == NONE:
+        st.button("Cap the population", on_click=address.write, kwargs=dict.fromkeys(("max_deviation", *_ASK_AGAIN)))
+        return None
     cap = address.number_in("max_deviation", default_cap(study), 0.0, 100.0)
     st.number_input(
         "Population cap (± percent)",

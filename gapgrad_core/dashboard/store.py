@@ -6,6 +6,7 @@ and settings can open it.
 
 import hashlib
 import json
+import logging
 import re
 from dataclasses import fields
 from functools import lru_cache
@@ -18,6 +19,7 @@ import numpy as np
 from gapgrad_core.analysis.result import Result
 from gapgrad_core.analysis.settings import Settings
 from gapgrad_core.districting.study import Study
+from gapgrad_core.errors import InputError
 from gapgrad_core.paths import atomic_write, runs_folder
 from gapgrad_core.runs.file import open_run, save_run
 
@@ -63,9 +65,18 @@ def is_kept(name: str) -> bool:
     return bool(re.fullmatch("[0-9a-f]{32}", name)) and _path(name).is_file()
 
 
+def reopen(name: str) -> Result | None:
+    """None if there is no such run, or it is damaged. Running the analysis again then replaces it."""
+    try:
+        return _opened(_path(name)) if is_kept(name) else None
+    except InputError as error:
+        logging.getLogger("gapgrad").warning("A stored run is ignored: %s", error)
+        return None
+
+
 @lru_cache(maxsize=16)
-def reopen(name: str) -> Result:
-    return open_run(_path(name))
+def _opened(path: Path) -> Result:
+    return open_run(path)
 
 
 def listed(most: int = 20) -> list[Listing]:

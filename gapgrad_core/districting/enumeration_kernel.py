@@ -28,7 +28,7 @@ from gapgrad_core.districting.front import SAME_VALUE
 from gapgrad_core.districting.measures import Measure, net_wasted_votes
 from gapgrad_core.districting.problem import Lines
 from gapgrad_core.districting.randomness import Stream, below
-from gapgrad_core.jit import helper, hot_loop, kernel
+from gapgrad_core.jit import helper, hot_loop, kernel, widened
 
 BRANCH = np.dtype(
     [
@@ -113,7 +113,7 @@ def estimate_steps(tables: Tables, lines: Lines, walk: Walk, plans: int, probes:
         height, alike = 1, 1.0
         while height and plans < len(walk.values):
             total += alike
-            height, plans, _ = advance(tables, lines, walk, np.int64(1), plans, np.int64(1))
+            height, plans, _ = advance(tables, lines, walk, widened(1), plans, widened(1))
             if height:
                 alike *= height
                 walk.stack[0] = walk.stack[below(random, height)]

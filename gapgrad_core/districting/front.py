@@ -43,7 +43,7 @@ class Front:
     def beating(self, values: Floats) -> Booleans:
         """Which plans are better than these values on some objective, and no worse on any."""
         improvement = values - self.values
-        return (improvement >= -SAME_VALUE).all(axis=1) & (improvement > SAME_VALUE).any(axis=1)
+        return np.logical_and((improvement >= -SAME_VALUE).all(axis=1), (improvement > SAME_VALUE).any(axis=1))
 
     def __len__(self) -> int:
         return len(self.values)

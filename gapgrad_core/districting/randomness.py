@@ -12,7 +12,7 @@ Stream: TypeAlias = NDArray[np.uint64]
 
 def stream(*keys: int) -> Stream:
     """An independent stream for each sequence of keys, such as a seed, a round and a task number."""
-    return np.random.SeedSequence([len(keys), *keys]).generate_state(1, np.uint64)
+    return np.random.SeedSequence([len(keys), *keys]).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @inlined

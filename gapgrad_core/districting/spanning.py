@@ -121,9 +121,9 @@ def divide_by_trees(
     for index in range(len(districts) - 1):
         members = np.flatnonzero(district_of == last)
         chosen = _most_balanced_cut(adjacency, population, members, len(districts) - index, trees, random)
-        for position, unit in enumerate(members):
+        for position in range(len(members)):
             if chosen[position]:
-                district_of[unit] = districts[index]
+                district_of[members[position]] = districts[index]
 
 
 @kernel

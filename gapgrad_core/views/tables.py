@@ -6,7 +6,7 @@ import numpy as np
 
 from gapgrad_core.analysis.result import Fit, Result, Witness
 from gapgrad_core.districting.graph import UnitGraph
-from gapgrad_core.districting.measures import district_votes, efficiency_gap
+from gapgrad_core.districting.measures import TIE_VOTES, district_votes, efficiency_gap
 from gapgrad_core.districting.objectives import OBJECTIVES
 from gapgrad_core.districting.partisan import gap_in_words, seats
 from gapgrad_core.districting.plan import Plan, district_totals, pieces
@@ -36,8 +36,8 @@ def district_table(graph: UnitGraph, plan: Plan) -> Table:
 def wasted_votes_table(graph: UnitGraph, plan: Plan) -> Table:
     """The arithmetic of the efficiency gap."""
     dem, rep = district_votes(graph, plan.district_of, plan.districts)
-    half = (dem + rep) / 2
-    columns = np.column_stack([dem, rep, np.where(dem > rep, dem - half, dem), np.where(rep > dem, rep - half, rep)])
+    half, dem_wins, rep_wins = (dem + rep) / 2, dem - rep > TIE_VOTES, rep - dem > TIE_VOTES
+    columns = np.column_stack([dem, rep, np.where(dem_wins, dem - half, dem), np.where(rep_wins, rep - half, rep)])
     labels, winners = [*plan.labels, "Total"], [*map(_winner, dem, rep), ""]
     rows = zip(labels, winners, [*columns, columns.sum(axis=0)], strict=True)
     return Table(

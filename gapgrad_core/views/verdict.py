@@ -74,18 +74,33 @@ def _headline(result: Result) -> str:
         return f"A real map{within} beats this plan on {first_few(better)}, and ties it otherwise."
     found = "" if result.exact else " found"
     if result.gap > NO_GAP:
-        return f"No single map{found} beats this plan, but no weights make it the best."
+        return f"No single map{found}{within} beats this plan, but{_set_aside(result)} no weights make it the best."
     if result.exact and result.plan_is_candidate:
         return f"For some weights, this is the best possible plan{within}."
     if result.settings.preset and not result.exact:
-        return "No map of the coarsened graphs beats this plan."
+        return f"No map of the coarsened graphs{within} beats this plan."
     return f"No map{within} {'beats' if result.exact else 'was found that beats'} this plan."
+
+
+def _set_aside(result: Result) -> str:
+    """The gap holds for the objectives weighed alone: all the weight on one of the others would close it."""
+    labels = [lower_label(each.objective) for each in result.trivial if each.set_aside]
+    return f" with {first_few(labels, shown=len(labels))} set aside," if labels else ""
 
 
 def comparison_sentence(result: Result, witness: Witness) -> str:
     """A witness against the studied plan, objective by objective, in natural units."""
     theirs, ours = _quantities(result, witness.plan, witness.values), _quantities(result, result.plan, result.values)
-    return f"{witness.plan.name} has {theirs}. The studied plan has {ours}."
+    their_list, our_list = (first_few(each.values(), shown=len(each)) for each in (theirs, ours))
+    sentence = f"{witness.plan.name} has {their_list}. The studied plan has {our_list}."
+    hidden = [
+        lower_label(name)
+        for name, value in result.values.items()
+        if theirs[name] == ours[name] and abs(witness.values[name] - value) > SAME_VALUE
+    ]
+    if hidden:
+        sentence += f" The difference in {first_few(hidden, shown=len(hidden))} is too small to show in these figures."
+    return sentence
 
 
 def _balance_caution(result: Result, best: Witness) -> str:
@@ -100,24 +115,25 @@ def _balance_caution(result: Result, best: Witness) -> str:
     )
 
 
-def _quantities(result: Result, plan: Plan, values: dict[str, float]) -> str:
+def _quantities(result: Result, plan: Plan, values: dict[str, float]) -> dict[str, str]:
     def words(name: str) -> str:
         if not OBJECTIVES[name].uses_votes:
             return quantity(name, values[name], result.problem)
         signed = efficiency_gap(*district_votes(result.study.graph, plan.district_of, plan.districts))
         return f"an efficiency gap of {gap_in_words(signed)}"
 
-    return first_few(map(words, values), shown=len(values))
+    return {name: words(name) for name in values}
 
 
 def _gap_sentence(result: Result) -> str:
     gap, scale, exact = result.gap, result.scale, result.exact
     if gap > NO_GAP:
         claim = gap_claim(gap, scale, exact)
-        margin = f"by {gap_text(gap, scale, exact)} or more" if exact else "by at least that much"
+        aside = _set_aside(result)
         on_scale = "" if scale == "relative" else " on the raw scale"
         return (
-            f"The gap is {claim}{on_scale}: however the objectives are weighted, some real map scores better {margin}."
+            f"The gap is {claim}{on_scale}:{aside} however the {'other ' if aside else ''}objectives are weighted, "
+            "some real map scores better by at least that much."
         )
     if gap < -NO_GAP:
         cause = (
@@ -125,13 +141,15 @@ def _gap_sentence(result: Result) -> str:
             if result.settings.preset and result.problem.admits(result.plan.district_of)
             else "the plan breaks a rule that they all keep"
         )
+        rival, happens = ("rival", "happens") if exact else ("rival found", "can happen")
         return (
             f"The gap is negative, {gap_text(gap, scale, exact)} on the {scale} scale: at these weights the plan scores "
-            f"better than every rival. That happens because {cause}. It does not show that the plan is optimal."
+            f"better than every {rival}. That {happens} because {cause}. It does not show that the plan is optimal."
         )
     if exact:
         return "The gap is zero: at these weights no plan scores better."
-    return "The gap found is zero: at these weights no plan found scores better. A longer search might find one."
+    search = "A search at full resolution" if result.settings.preset else "A longer search"
+    return f"The gap found is zero: at these weights no plan found scores better. {search} might find one."
 
 
 def _weights_sentence(result: Result) -> str:

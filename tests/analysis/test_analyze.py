@@ -8,12 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gapgrad_core import InputError, Settings, analyze, load, reweigh
+from gapgrad_core.analysis.analyze import extend
 from gapgrad_core.analysis.settings import INSTANT_METHODS
 from gapgrad_core.analysis.weigh import question_for
 from gapgrad_core.control import cancellable
 from gapgrad_core.errors import Cancelled
 from tests.brute_force import all_plans, gap_by_one_lp, is_contiguous, naive_values, random_graph
-from tests.studies import THREE, random_study, study_of
+from tests.studies import THREE, perfectly_balanced, random_study, study_of
 
 few_seeds = settings(max_examples=6)
 seeds = st.integers(0, 10**6)
@@ -127,11 +128,8 @@ def test_reweighing_is_the_same_as_asking_from_the_start(method):
 
 def test_an_objective_that_is_zero_is_explained_and_set_aside():
     study, plans = random_study(3)
-    people = study.graph.population.copy()
-    for district in range(3):
-        members = study.plan.district_of == district
-        people[members] = 600 / members.sum()
-    result = analyze(study_of(replace(study.graph, population=people), study.plan.district_of))
+    result = analyze(perfectly_balanced(study))
+    assert any("nothing holds the rival plans to equal population" in warning for warning in result.warnings)
     assert ("population", "zero", True) in trivial(result)
     assert result.objectives == ("perimeter", "efficiency_gap")
     assert result.gap == pytest.approx(
@@ -184,8 +182,15 @@ def test_the_exchange_rate_leaves_the_weighted_score_unchanged():
 
 
 def test_an_impossible_cap_is_an_error_with_a_remedy():
-    with pytest.raises(InputError, match="larger --max-deviation"):
+    with pytest.raises(InputError, match=r"±1e-07% of the ideal population exists.*larger --max-deviation"):
         analyze(random_study(0)[0], Settings(max_deviation=1e-9))
+
+
+def test_a_larger_baseline_drops_the_warnings_of_the_one_it_replaces():
+    study = load("SIM1", plan="planted")
+    small = analyze(study, Settings(baseline=5))
+    assert any("too small" in warning for warning in small.warnings)
+    assert extend(small, baseline=200).warnings == analyze(study, Settings(baseline=200)).warnings
 
 
 def test_a_cancelled_search_stops():

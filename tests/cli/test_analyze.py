@@ -1,3 +1,4 @@
+import io
 import json
 
 import pytest
@@ -54,6 +55,27 @@ def test_a_drawn_plan_can_be_saved_and_scored(capsys, tmp_path):
     assert drawn["exact"]
     assert len(drawn["assignment"]) == 20
     assert drawn["values"] == pytest.approx({name: scored["values"][name] for name in drawn["values"]})
+
+
+def test_huge_weights_draw_the_same_plan_as_small_ones(capsys):
+    small, huge = (
+        printed(capsys, "draw", "--state", "SIM1", "--districts", "2", "--weights", f"perimeter={w},population={w}")
+        for w in ("1", "1e308")
+    )
+    assert huge == small
+
+
+def test_the_second_analysis_gives_its_own_warnings(capsys):
+    words = ["--objectives", "population,perimeter", "--second-analysis", "favor_democrats", "--baseline", "5"]
+    assert main(["analyze", *SMALL, *words]) == 0
+    assert "warning (second analysis): The efficiency gap is unstable" in capsys.readouterr().err
+
+
+def test_output_redirected_under_a_windows_code_page_keeps_its_minus_signs(monkeypatch):
+    redirected = io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True)
+    monkeypatch.setattr("sys.stdout", redirected)
+    assert main(["draw", "--state", "SIM1", "--districts", "2", "--weights", "perimeter=1"]) == 0
+    assert "−" in redirected.buffer.getvalue().decode()
 
 
 @pytest.mark.parametrize(

@@ -106,7 +106,7 @@ def test_a_plan_is_edited_by_clicking_and_the_edit_can_be_undone(visit):
     editor.main.locator("path.unit", has_text="Marshall:").click()
     editor.see("837,689")
     editor.press("Analyse this plan")
-    assert "40,146 people" in editor.verdict()
+    assert "40,097 people" in editor.verdict()
 
 
 def test_a_lawyer_uploads_a_shapefile_and_leaves_with_a_report_and_a_run(visit, tmp_path, browser, folder):

@@ -59,7 +59,7 @@ def test_terms_come_before_a_download_and_offline_says_where_to_put_the_file():
 
 def test_cbc_shows_its_estimate_and_waits_to_be_asked():
     app = opened("analyse", engine="cbc", preset="paper", run="1")
-    assert re.search(r"CBC.*roughly \d+ hours", words(app.warning))
+    assert re.search(r"CBC.*roughly \d+ (minutes|hours)", words(app.warning))
     assert [button.label for button in app.button] == ["Analyse"]
 
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,7 +10,7 @@ from gapgrad_core.views.tables import wasted_votes_table
 from gapgrad_core.views.verdict import verdict
 from gapgrad_core.views.words import gap_text, weight_text
 from tests.brute_force import groups_of, naive_efficiency_gap, naive_values
-from tests.studies import THREE, random_study, study_of
+from tests.studies import THREE, perfectly_balanced, random_study, study_of
 
 
 def test_a_plan_is_called_beaten_only_when_one_map_beats_it():
@@ -61,3 +63,34 @@ def test_the_wasted_votes_add_up_to_the_efficiency_gap():
     dem, rep, dem_wasted, rep_wasted = map(float, wasted_votes_table(graph, study.plan).rows[-1][2:])
     expected = naive_efficiency_gap(graph, groups_of(study.plan.district_of))
     assert (dem_wasted - rep_wasted) / (dem + rep) == pytest.approx(expected)
+
+
+def test_a_tie_in_fractional_votes_wastes_as_many_for_each_party():
+    graph = random_study(5)[0].graph
+    tied = replace(graph, dem=np.r_[0.1, 0.2, graph.dem[2:]], rep=np.r_[0.3, 0, graph.rep[2:]])
+    study = study_of(tied, [0, 0, 1, 1, 1, 1, 1, 1, 1])
+    assert wasted_votes_table(tied, study.plan).rows[0][1:] == ["tied", "0.3", "0.3", "0.3", "0.3"]
+
+
+def test_a_claim_about_all_weights_names_the_objective_set_aside():
+    found = verdict(analyze(perfectly_balanced(random_study(3)[0])))
+    assert found.headline.endswith("but with population balance set aside, no weights make it the best.")
+    assert "with population balance set aside, however the other objectives are weighted" in found.gap
+
+
+def test_a_lead_that_rounding_hides_is_said_to_be_that_small():
+    study, _ = random_study(0)
+    nearly_equal = replace(study.graph, border=1 + 1e-6 * study.graph.border)
+    plans = random_study(0)[1]
+    cuts, lengths = naive_values(("cut_edges", "perimeter"), nearly_equal, plans).T
+    runner_up = plans[np.argmax(np.where(cuts == cuts.min(), lengths, 0))]
+    found = verdict(analyze(study_of(nearly_equal, runner_up), Settings(objectives=("perimeter",))))
+    assert found.headline.startswith("A real map beats")
+    assert "The difference in compactness (perimeter) is too small to show" in found.alternative
+
+
+def test_a_negative_gap_without_proof_speaks_only_of_the_rivals_found():
+    study, plans = random_study(11, units=8)
+    best = plans[np.argmin(naive_values(["population"], study.graph, plans))]
+    found = verdict(analyze(study_of(study.graph, best), Settings(preset="paper", ensemble=1, rounds=1)))
+    assert "better than every rival found" in found.gap

@@ -110,8 +110,9 @@ def _balance_caution(result: Result, best: Witness) -> str:
     if "population" in result.values or theirs <= ours:
         return ""
     return (
-        f" But {best.plan.name} is less equal in population: its largest deviation is {number(theirs, 4)} people, against "
-        f"{number(ours, 4)}. Where the law asks for closer equality, it would have to be adjusted, which could narrow its lead."
+        f" But {best.plan.name} is less equal in population: its largest deviation is {number(theirs, 4)} people, "
+        f"against {number(ours, 4)}. Where the law asks for closer equality, it would have to be adjusted, which "
+        "could narrow its lead."
     )
 
 
@@ -143,8 +144,9 @@ def _gap_sentence(result: Result) -> str:
         )
         rival, happens = ("rival", "happens") if exact else ("rival found", "can happen")
         return (
-            f"The gap is negative, {gap_text(gap, scale, exact)} on the {scale} scale: at these weights the plan scores "
-            f"better than every {rival}. That {happens} because {cause}. It does not show that the plan is optimal."
+            f"The gap is negative, {gap_text(gap, scale, exact)} on the {scale} scale: at these weights the plan "
+            f"scores better than every {rival}. That {happens} because {cause}. It does not show that the plan is "
+            "optimal."
         )
     if exact:
         return "The gap is zero: at these weights no plan scores better."
@@ -160,7 +162,8 @@ def _weights_sentence(result: Result) -> str:
     if name := _loosest_weight(result):
         return (
             f"The plan does not pin the weights down: any weight from {range_text(*result.weight_ranges[name])} on "
-            f"{lower_label(name)} can explain it about equally well. One set that fits best is {listed} ({result.scale} scale)."
+            f"{lower_label(name)} can explain it about equally well. One set that fits best is {listed} "
+            f"({result.scale} scale)."
         )
     opening = "The" if result.exact else "Against the maps found, the"
     return f"{opening} weights that explain the plan best are {listed} ({result.scale} scale)."

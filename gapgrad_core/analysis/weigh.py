@@ -102,7 +102,7 @@ def _warnings(problem: Problem, plan: Plan, trivial: Iterable[Trivial]) -> Itera
         named = first_few(f"{plan.labels[row]} ({percent[row]:+.4g}%)" for row in outside)
         yield f"The plan breaks the population cap of ±{100 * (problem.max_deviation or 0):g}% in district {named}."
     if not problem.admits(plan.district_of):
-        yield "The plan breaks a rule that all its rivals keep, so it is no candidate itself and its gap can be negative."
+        yield "The plan breaks a rule that all its rivals keep, so it is no candidate and its gap can be negative."
     if problem.max_deviation is None and "population" not in problem.objectives:
         yield (
             "Population is neither an objective nor capped, so the plans compared may be far too unequal to be lawful. "

@@ -94,6 +94,8 @@ class Settings:
             raise InputError("The method 'fw-early' stops CBC's solves early, so it needs the engine 'cbc'.")
         if self.method == "stochastic" and self.engine == "cbc":
             raise InputError("Stochastic descent enumerates its coarse graphs. Use the engine 'auto'.")
+        if self.growing and self.method != "stochastic":
+            raise InputError("Growing ensembles belong to stochastic descent. Choose the method 'stochastic' too.")
         if self.independent and self.method == "stochastic":
             raise InputError("Independent solves and stochastic descent are rival estimates. Choose one of them.")
         if self.preset == "paper" and self.engine == "search":

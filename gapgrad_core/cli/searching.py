@@ -22,9 +22,12 @@ def add_search_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _share(text: str) -> float:
     try:
-        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+        share = float(text[:-1]) / 100 if text.endswith("%") else float(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"'{text}' is not a share. Write it like 0.005 or 0.5%.") from None
+    if share >= 0.5 and not text.endswith("%"):
+        print_notes("warning", [f"--max-deviation {text} allows ±{share:.0%}. For ±{text}%, write {text}%."])
+    return share
 
 
 def note_first_run() -> None:

@@ -11,7 +11,7 @@ from gapgrad_core.io.downloads import fetch
 from gapgrad_core.io.load import load
 from gapgrad_core.io.states import StateInfo, list_states
 
-STUDY_PARAMETERS = ("state", "plan", "level", "election", "missing_votes", MOVES)
+STUDY_PARAMETERS = ("state", "plan", "level", "election", "missing_votes")
 
 _OF_THE_PLAN = (MOVES, "max_deviation", "baseline", "sensitivity", "plans", address.RUN, address.SAVED)
 _OF_THE_UNITS = ("election", "missing_votes", "objectives", "second_analysis", *_OF_THE_PLAN)
@@ -46,7 +46,9 @@ def pick_study(with_edits: bool = True) -> Study:
         return study
     with st.container(horizontal=True, vertical_alignment="center"):
         st.info(f"This is your edited plan, with {len(moves)} unit{'s' * (len(moves) > 1)} moved.")
-        st.button("Discard the edits", on_click=address.write, kwargs={MOVES: None, address.RUN: None})
+        st.button(
+            "Discard the edits", on_click=address.write, kwargs=dict.fromkeys((MOVES, address.RUN, address.SAVED))
+        )
     return edited(study, moves)
 
 

@@ -12,6 +12,7 @@ from gapgrad_core.analysis.result import Result
 from gapgrad_core.analysis.settings import INSTANT_METHODS, Settings
 from gapgrad_core.analysis.weigh import reweigh
 from gapgrad_core.dashboard import address, own, progress, store
+from gapgrad_core.dashboard.edits import MOVES
 from gapgrad_core.dashboard.jobs import Job
 from gapgrad_core.dashboard.picker import STUDY_PARAMETERS, pick_study
 from gapgrad_core.dashboard.settings_form import parameters_of, settings_form
@@ -80,6 +81,10 @@ def _finished(study: Study, asked: Settings, name: str) -> Result | None:
     for opened in own.opened_runs().values():
         if opened.study is study and _as_searched(opened.settings).arguments() == asked.arguments():
             return opened
+    return _computed_here(name)
+
+
+def _computed_here(name: str) -> Result | None:
     if (job := progress.find(name)) and job.status == "done":
         result: Result = job.output
         return result
@@ -114,7 +119,9 @@ def _start(study: Study, asked: Settings, name: str) -> None:
     label = f"{study.name}, {study.required_plan().name}"
     chosen = {key: value for key in STUDY_PARAMETERS if (value := address.read(key))}
     description = ", ".join(filter(None, (label, study.election, " ".join(asked.arguments()))))
-    listing = None if _is_own() else store.Listing(description, {**chosen, **parameters_of(asked)})
+    listing = (
+        None if _is_own() or address.read(MOVES) else store.Listing(description, {**chosen, **parameters_of(asked)})
+    )
     earlier = _earlier_part(study, asked)
 
     def work(job: Job) -> Result:
@@ -139,7 +146,10 @@ def _start(study: Study, asked: Settings, name: str) -> None:
 
 
 def _earlier_part(study: Study, asked: Settings) -> Result | None:
-    """A finished run that lacks only some of the further evidence asked for."""
+    """A finished run that lacks only some of the further evidence asked for.
+
+    Never one that a visitor opened: it could have been edited, and what is built on it is served to everyone.
+    """
     without_baseline = replace(asked, baseline=None).resolved(study)
     for fewer in (
         replace(asked, sensitivity=False),
@@ -147,8 +157,6 @@ def _earlier_part(study: Study, asked: Settings) -> Result | None:
         replace(asked, second_analysis=None),
         replace(without_baseline, sensitivity=False, second_analysis=None),
     ):
-        if (fewer.baseline or 0) <= (asked.baseline or 0) and (
-            found := _finished(study, fewer, store.run_name(study, fewer))
-        ):
+        if (fewer.baseline or 0) <= (asked.baseline or 0) and (found := _computed_here(store.run_name(study, fewer))):
             return found
     return None

@@ -81,7 +81,7 @@ def _main_settings(study: Study, is_paper: bool) -> dict[str, Any]:
             )
     with right:
         efforts = {effort: effort.capitalize() for effort in EFFORTS}
-        hint = "A longer search can only find a larger gap. Thorough takes about six times as long as standard."
+        hint = "A longer search usually finds a larger gap. Thorough takes about six times as long as standard."
         effort = address.select("Effort", "effort", efforts, Settings.effort, clears=_ASK_AGAIN, help=hint)
     cap = None if "population" in objectives else _cap(study)
     return {"objectives": tuple(objectives), "second_analysis": second, "effort": effort, "max_deviation": cap}

@@ -8,13 +8,15 @@ import hashlib
 import json
 import logging
 import re
-from dataclasses import fields
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, is_dataclass
 from functools import lru_cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from geopandas import GeoSeries
 
 from gapgrad_core.analysis.result import Result
 from gapgrad_core.analysis.settings import Settings
@@ -36,21 +38,24 @@ def run_name(study: Study, settings: Settings) -> str:
 
 @lru_cache(maxsize=16)
 def _digest_of(study: Study) -> str:
-    plan = study.required_plan()
-    words = (
-        study.name,
-        study.level,
-        study.election,
-        study.sources,
-        study.repairs,
-        study.arguments,
-        plan.name,
-        plan.labels,
-    )
-    digest = hashlib.sha256(repr(words).encode())
-    for part in (plan.district_of, *(getattr(study.graph, field.name) for field in fields(study.graph))):
-        digest.update(part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode())
+    """Of everything in a study, so that only the very same study can share its runs."""
+    digest = hashlib.sha256()
+    for part in _parts(study):
+        digest.update(hashlib.sha256(part).digest())
     return digest.hexdigest()
+
+
+def _parts(value: object) -> Iterator[bytes]:
+    if is_dataclass(value):
+        for field in fields(value):
+            yield from _parts(getattr(value, field.name))
+    elif isinstance(value, Mapping):
+        for key, item in value.items():
+            yield from (*_parts(key), *_parts(item))
+    elif isinstance(value, GeoSeries):
+        yield from (*_parts(str(value.crs)), b"".join(value.to_wkb()))
+    else:
+        yield value.tobytes() if isinstance(value, np.ndarray) else repr(value).encode()
 
 
 def keep(name: str, result: Result, listing: Listing | None) -> None:

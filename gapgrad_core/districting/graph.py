@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from gapgrad_core.arrays import Floats, Integers
 from gapgrad_core.districting.median import median_cost
+
+if TYPE_CHECKING:
+    import networkx
 
 METRES_PER_MILE = 1609.344
 
@@ -55,6 +58,26 @@ class UnitGraph:
     @property
     def size(self) -> int:
         return len(self.ids)
+
+    def to_networkx(self) -> "networkx.Graph":
+        """The same graph with unit IDs as nodes, for other tools. Attributes that the source lacks are left out."""
+        import networkx  # Slow to import, and the solvers work on arrays.
+
+        network = networkx.Graph()
+        columns = {
+            "name": self.names,
+            "population": self.population,
+            "dem": self.dem,
+            "rep": self.rep,
+            "area": self.area,
+        }
+        known = {name: np.asarray(column).tolist() for name, column in columns.items() if column is not None}
+        for unit, unit_id in enumerate(self.ids):
+            network.add_node(unit_id, **{name: column[unit] for name, column in known.items()})
+        for row, (first, second) in enumerate(self.edges):
+            lengths = {} if self.border is None else {"border": float(self.border[row])}
+            network.add_edge(self.ids[first], self.ids[second], **lengths)
+        return network
 
     @cached_property
     def adjacency(self) -> Adjacency:

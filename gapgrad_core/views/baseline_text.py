@@ -16,7 +16,7 @@ from gapgrad_core.districting.partisan import favoured_party, gap_in_words
 from gapgrad_core.districting.plan_warnings import knife_edge_warning
 from gapgrad_core.errors import first_few
 from gapgrad_core.paths import DATA
-from gapgrad_core.views.words import cap_text, gap_claim, gap_text, weight_text
+from gapgrad_core.views.words import cap_text, gap_claim, gap_text, lower_label, weight_text
 
 ERROR_RATES = DATA / "error_rates.json"
 """Written by `python -m benchmarks.error_rates`."""
@@ -251,13 +251,14 @@ def sensitivity_table(sensitivity: Sensitivity) -> Table:
     has_votes = sensitivity.main.efficiency_gap is not None
     rows = []
     for each in (sensitivity.main, *sensitivity.variations):
-        weights = ", ".join(f"{name} {weight_text(weight)}" for name, weight in each.weights.items())
+        weights = ", ".join(f"{lower_label(name)} {weight_text(weight)}" for name, weight in each.weights.items())
         beaten = "yes" if each.beaten else "no" if each.exact else "none found"
         gap = gap_claim(each.gap, each.scale, each.exact)
         rows.append([each.label[0].upper() + each.label[1:], weights, gap, beaten])
         if has_votes:
             rows[-1] += [f"{each.dem_seats}–{each.rep_seats}", gap_in_words(each.efficiency_gap or 0)]
-    return Table(["Variation", "Weights", "Gap", "Beaten", *(["Seats (D–R)", "Efficiency gap"] * has_votes)], rows)
+    header = ["Variation", f"Weights ({sensitivity.main.scale} scale unless named)", "Gap", "Beaten"]
+    return Table([*header, *(["Seats (D–R)", "Efficiency gap"] * has_votes)], rows)
 
 
 def error_rate_sentences() -> list[str]:

@@ -84,3 +84,11 @@ def test_a_studys_arguments_load_it_again(tmp_path):
     add_input_arguments(parser)
     again = study_from(parser.parse_args(study.arguments))
     assert (labels(again), again.links, again.sources) == (labels(study), study.links, study.sources)
+
+
+def test_the_graph_goes_to_networkx_whole():
+    network = load("IA").graph.to_networkx()
+    assert (len(network), network.number_of_edges()) == (99, 222)
+    assert network.nodes["19153"]["name"] == "Polk"
+    assert sum(people for _, people in network.nodes(data="population")) == 3_190_369
+    assert network.edges["19153", "19049"]["border"] == pytest.approx(24, rel=0.1)  # Polk and Dallas: four townships.

@@ -75,7 +75,8 @@ def weigh(
 def reweigh(result: Result, *, scale: str | None = None, method: str | None = None) -> Result:
     """The same result on another scale or by another method, from the plans already found."""
     check_choice("method that reuses the plans found", method, INSTANT_METHODS, optional=True)
-    settings = replace(result.settings, scale=scale or result.scale, method=method or result.settings.method)
+    settings = replace(result.settings, method=method, growing=False) if method else result.settings
+    settings = replace(settings, scale=scale or result.scale)
     second = result.second and reweigh(result.second, scale=scale, method=method)
     if settings.method == result.settings.method:
         fit, other_fit = _chosen_first((result.fit, result.other_fit), str(settings.scale))

@@ -57,6 +57,7 @@ def page(name: str, title: str | None = None) -> Iterator[None]:
         from gapgrad_core.dashboard.progress import show_my_jobs
 
         show_my_jobs()
+    with guard():
         yield
 
 

@@ -73,7 +73,8 @@ def test_a_missing_guess_is_put_right_on_the_page_and_the_study_is_that_visitors
     assert not can_go_on(page)
     control(page.selectbox, "Population").set_value(("**folk**",)).run()
     control(page.button, "Go on to the analysis").click().run()
-    assert_figures(page.session_state["own studies"]["own-1"])
+    (study,) = page.session_state["own studies"].values()
+    assert_figures(study)
     assert "upload study" not in page_with().session_state
 
 

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from gapgrad_core.analysis.by_cbc import PROVABLE_UNITS
 from gapgrad_core.analysis.draw import draw
 from gapgrad_core.cli.inputs import add_input_arguments, study_from
 from gapgrad_core.cli.output import StageReporter, add_json_argument, print_json, print_notes, print_table
@@ -34,6 +35,12 @@ def run(arguments: argparse.Namespace) -> None:
     study = study_from(arguments)
     if target and target.suffix.lower() == ".geojson" and study.shapes is None:
         raise InputError(f"{study.name} has no shapes, so a plan cannot be saved as GeoJSON. End the name with .csv.")
+    if arguments.engine == "cbc" and study.graph.size > PROVABLE_UNITS:
+        caution = (
+            f"CBC is given all {study.graph.size:,} units, and beyond about {PROVABLE_UNITS} it can take hours or "
+            "never finish. Without --engine cbc, a search finds a good plan quickly."
+        )
+        print_notes("warning", [caution])
     options = ("max_deviation", "effort", "engine", "seed", "workers", "scheduler")
     chosen = {name: getattr(arguments, name) for name in options}
     drawing = draw(study, arguments.districts, weights, progress=StageReporter(), **chosen)

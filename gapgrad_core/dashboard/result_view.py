@@ -18,7 +18,7 @@ from gapgrad_core.views.maps import plan_map
 from gapgrad_core.views.simplex_figure import gap_surface
 from gapgrad_core.views.tables import moved_units, values_table, weights_table, witness_role, witness_table
 from gapgrad_core.views.verdict import estimate_sentence, verdict
-from gapgrad_core.views.words import gap_claim, gap_text, number
+from gapgrad_core.views.words import NO_GAP, gap_claim, gap_text, number
 
 candidate_plan = lru_cache(maxsize=64)(Result.candidate_plan)
 """The same object each time, so that its map is drawn once."""
@@ -49,7 +49,7 @@ def _show_verdict(result: Result, is_final: bool) -> None:
         with words:
             paragraphs(found.paragraphs[:-2])
             st.caption(plain(" ".join(found.paragraphs[-2:])))
-        label = "Gap, exactly" if result.exact else "Gap, at least"
+        label = "Gap, exactly" if result.exact else "Gap found" if abs(result.gap) <= NO_GAP else "Gap, at least"
         figure.metric(label, gap_text(result.gap, result.scale, result.exact), help=explain("Gap", "Lower bound"))
         if result.baseline and result.baseline.advantage:
             paragraphs([baseline_verdict(result.baseline)])

@@ -67,7 +67,7 @@ def baseline_verdict(baseline: Baseline) -> str:
     if advantage is None:
         return (
             "No objective in this analysis favours a party, so its baseline makes no partisan test. "
-            "That takes an analysis with 'favor_republicans' or 'favor_democrats'."
+            "That takes an analysis with Republican advantage or Democratic advantage among its objectives."
         )
     party, grounds = advantage.party, grounds_for_singling_out(advantage, baseline.agreement)
     if grounds:

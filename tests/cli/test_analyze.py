@@ -65,6 +65,13 @@ def test_huge_weights_draw_the_same_plan_as_small_ones(capsys):
     assert huge == small
 
 
+@pytest.mark.parametrize(("state", "is_warned"), [("IA", True), ("SIM1", False)])
+def test_cbc_on_a_large_graph_is_warned_of_before_it_starts(capsys, state, is_warned):
+    too_many = ["--districts", "200"]
+    assert main(["draw", "--state", state, *too_many, "--weights", "perimeter=1", "--engine", "cbc"]) == 2
+    assert ("never finish" in capsys.readouterr().err) == is_warned
+
+
 def test_the_second_analysis_gives_its_own_warnings(capsys):
     words = ["--objectives", "population,perimeter", "--second-analysis", "favor_democrats", "--baseline", "5"]
     assert main(["analyze", *SMALL, *words]) == 0

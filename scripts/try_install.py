@@ -15,6 +15,16 @@ def run(*words: object, folder: Path) -> str:
     return subprocess.run(list(map(str, words)), cwd=folder, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
+def snapshot(folder: Path) -> str:
+    """The git URL of the working tree as it stands, committed or not."""
+    repository = folder / "gapgrad.git"
+    run("git", "init", "--quiet", "--bare", repository, folder=folder)
+    git = ("git", "--git-dir", repository, "--work-tree", ROOT, "-c", "user.name=GapGrad", "-c", "user.email=")
+    run(*git, "add", "--all", folder=ROOT)
+    run(*git, "commit", "--quiet", "--no-gpg-sign", "--message", "Snapshot", folder=ROOT)
+    return f"git+{repository.as_uri()}"
+
+
 def try_out(programs: Path, folder: Path) -> None:
     words = ("analyze", "--state", "IA", "--plan", "enacted-2022", "--preset", "paper", "--ensemble", 2, "--json")
     answer = json.loads(run(programs / "gapgrad", *words, folder=folder))
@@ -36,7 +46,7 @@ def main() -> None:
         run(sys.executable, "-m", "venv", programs.parent, folder=folder)
         for source, options in (
             (next(folder.glob("*.whl")), ()),
-            (f"git+{ROOT.as_uri()}", ("--no-deps", "--force-reinstall")),
+            (snapshot(folder), ("--no-deps", "--force-reinstall")),
         ):
             run(programs / "pip", "install", "--quiet", "--no-compile", *options, source, folder=folder)
             try_out(programs, folder)

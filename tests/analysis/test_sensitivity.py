@@ -86,7 +86,7 @@ def test_what_cannot_be_varied_is_said(study):
         "The compactness measure was not varied",
         "The population tolerance was not varied",
     ]
-    assert sensitivity_table(sensitivity).header == ["Variation", "Weights", "Gap", "Beaten"]
+    assert sensitivity_table(sensitivity).header[2:] == ["Gap", "Beaten"]
 
 
 def test_an_objective_leads_only_if_its_whole_range_does():

@@ -52,6 +52,7 @@ class OfflineMap:
         self._map = folium.Map(
             crs="Simple",
             tiles=None,
+            minZoom=-3,  # At zoom 0, the least by default, a state overflows a small frame.
             zoom_snap=0.05,
             zoom_delta=1,
             prefer_canvas=many_shapes,

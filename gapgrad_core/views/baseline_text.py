@@ -216,8 +216,10 @@ def conclusion_sentence(conclusion: Conclusion, main: Variation) -> str:
     parts = [_finding(conclusion.topic, main)]
     if conclusion.holds_throughout:
         parts.append(f"This holds in every variation that bears on it ({total}).")
-    elif held or failed:
+    elif held:
         parts.append(f"This holds in {len(held)} of the {total} variations that bear on it.")
+    elif failed:
+        parts.append(f"This fails in {len(failed)} of the {total} variations that bear on it.")
     if failed:
         parts.append(f"It does not hold with {first_few(failed, shown=total)}.")
     if unsettled and conclusion.topic == "beaten":

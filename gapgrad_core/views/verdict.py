@@ -55,7 +55,7 @@ def verdict(result: Result) -> Verdict:
         alternative=comparison_sentence(result, best) + _balance_caution(result, best) if best else "",
         gap=_gap_sentence(result),
         weights=_weights_sentence(result),
-        tradeoff="" if _loosest_weight(result) else " ".join(map(_tradeoff_sentence, result.tradeoffs[:3])),
+        tradeoff=_tradeoff_sentence(result),
         rivals=_rivals_sentence(result),
         caution=partisan_weight_sentence(result) or NOT_INTENT,
     )
@@ -192,15 +192,18 @@ def estimate_sentence(result: Result, estimate: Estimate) -> str:
     )
 
 
-def _tradeoff_sentence(tradeoff: Tradeoff) -> str:
+def _tradeoff_sentence(result: Result) -> str:
+    if _loosest_weight(result) or not result.tradeoffs:
+        return ""
+    return f"At those weights, {'; '.join(map(_exchange_rate, result.tradeoffs[:3]))}."
+
+
+def _exchange_rate(tradeoff: Tradeoff) -> str:
     def bare(name: str, unit: str) -> str:
         return "points of efficiency gap" if OBJECTIVES[name].uses_votes else unit
 
     one = " ".join(_ONE_OF.get(word, word) for word in bare(tradeoff.per, tradeoff.per_unit).split())
-    return (
-        f"At those weights, one {one} counts as much as {number(tradeoff.rate, 2)} "
-        f"{bare(tradeoff.objective, tradeoff.unit)}."
-    )
+    return f"one {one} counts as much as {number(tradeoff.rate, 2)} {bare(tradeoff.objective, tradeoff.unit)}"
 
 
 def _rivals_sentence(result: Result) -> str:

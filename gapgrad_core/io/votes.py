@@ -41,8 +41,10 @@ def vote_columns(sheet: Sheet, options: Options, preferred: str) -> tuple[str | 
         return name, {**found, name: ([dem], [rep])}
     contested = [name for name, parties in found.items() if all(parties)]
     if not wanted:
-        newest = [name for name in contested if contests[name].source.table is contests[contested[0]].source.table]
-        return default_election(newest, preferred), found
+        offers = (
+            [name for name in contested if contests[name].source.table is source.table] for source in sheet.sources
+        )
+        return default_election(next(filter(None, offers), []), preferred), found
     if wanted not in found:
         # Columns such as 'dem' and 'rep' take the name that the user gives them.
         vague = [name for name in contested if name == UNNAMED or name in wanted.split("-")]

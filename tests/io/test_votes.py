@@ -1,8 +1,8 @@
 import pytest
 
-from gapgrad_core import InputError
+from gapgrad_core import InputError, load
 from gapgrad_core.io.elections import default_election, find_elections
-from tests.io.samples import DEM, PEOPLE, REP, counties, figures, load_frame, load_with_table, precincts, told
+from tests.io.samples import DEM, PEOPLE, REP, counties, figures, load_frame, load_with_table, precincts, saved, told
 
 
 @pytest.mark.parametrize(
@@ -103,3 +103,11 @@ def test_shares_are_not_taken_for_votes(tmp_path, whole):
 
 def test_more_votes_than_people_are_warned_of(tmp_path):
     assert "only 1,200 people" in load_frame(counties().assign(TOTPOP=100), tmp_path).warnings[0]
+
+
+def test_an_uncontested_race_in_a_table_does_not_change_the_default_election(tmp_path):
+    units = counties().assign(PRES24D=REP, PRES24R=DEM, G18ATGDMIL=DEM, G18ATGRSMI=REP)
+    table = figures().drop(columns=["PRES20D", "PRES20R"])
+    table = table.assign(atg_18_dem_mil=DEM, pre_20_dem_bid=DEM, pre_20_rep_tru=REP)
+    study = load(units=saved(units, tmp_path / "units.geojson"), table=saved(table, tmp_path / "table.csv"))
+    assert study.election == "president-2020"

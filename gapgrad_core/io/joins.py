@@ -43,6 +43,15 @@ class Joined:
         """For the end of a message about units that have no row."""
         return f" These rows matched no unit, and may be misspelt: {first_few(self.strays)}." if self.strays else ""
 
+    def refuse_if_only_counties_match(self) -> None:
+        """For a column that differs within counties, when a county's several rows all went to its several units."""
+        if all(len(np.unique(side)) < len(side) for side in (self.rows, self.units)):
+            raise InputError(
+                f"The rows of {self.table.name} match these units only by their county, in '{self.key}', and not one "
+                "by one. Check that both files are for the same place and year, and name the columns with --id and "
+                "--table-id."
+            )
+
 
 class _Way(NamedTuple):
     """One way to match: a key for each row, and a key for each unit."""
@@ -56,6 +65,10 @@ class _Way(NamedTuple):
         present = set(self.row_keys) - {""}
         return sum(key in present for key in self.unit_keys)
 
+    def lumps_rows_by_county(self) -> bool:
+        keys = list(filter(None, self.row_keys))
+        return self.how.startswith("county") and len(set(keys)) < len(keys)
+
 
 def join(table: Table, roster: Roster, wanted: str | None, notes: Notes, skip: str | None = None) -> Joined:
     """Match by the column `wanted`, or by whichever reaches the most units. `skip` is known not to be the key."""
@@ -63,6 +76,9 @@ def join(table: Table, roster: Roster, wanted: str | None, notes: Notes, skip: s
     candidates = [table.required(wanted, "--table-id")] if wanted else _key_columns(table, roster, skip)
     best, most = None, 0
     for way in _ways(table, candidates, roster):
+        # Counties would reach every unit of a table of precincts that lacks a few, and so hide the missing rows.
+        if most >= roster.size / 2 and way.lumps_rows_by_county():
+            continue
         if (reach := way.reach()) > most:
             best, most = way, reach
         if most == roster.size:
@@ -230,7 +246,8 @@ def _strays(table: Table, way: _Way, matched: set[int], notes: Notes) -> tuple[s
 
 def _mismatch(table: Table, column: str, roster: Roster, reached: int) -> InputError:
     cells = table.cells(column)
-    examples = f"'{column}' holds {first_few(map(text_of, cells[:2]))}, while the units are {first_few(roster.ids[:2])}"
+    held = list(dict.fromkeys(map(text_of, cells)))[:2]
+    examples = f"'{column}' holds {first_few(held)}, while the units are {first_few(roster.ids[:2])}"
     if any(is_rounded(cell) for cell in cells):
         return rounded_ids(table.name, column)
     if columns.matching([column], (r"block\w*",)) or all(_BLOCK.fullmatch(census_code(cell)) for cell in cells[:100]):

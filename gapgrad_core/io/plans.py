@@ -76,6 +76,7 @@ def column_labels(column: Column, units: Units) -> list[str]:
         found[unit].add(district_label(cells[row]))
     on_land = [{label for label in labels if label and not is_water(label)} for labels in found]
     if split := [unit for unit, labels in enumerate(on_land) if len(labels) > 1]:
+        source.refuse_if_only_counties_match()
         raise InputError(
             f"{column} assigns blocks or other areas smaller than the units, and splits "
             f"{units.described(np.array(split))}. Use smaller units, or give the plan as district shapes."

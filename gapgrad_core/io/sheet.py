@@ -75,6 +75,7 @@ class Sheet:
         """The number in each of the source's matched rows, with NaN for a blank."""
         source = column.source
         if len(np.unique(source.rows)) < len(source.rows):
+            source.refuse_if_only_counties_match()
             raise InputError(
                 f"{column} has one number for each county, and it cannot be shared out among smaller units. "
                 "Use a table with a row for each unit, or county shapes as the units."

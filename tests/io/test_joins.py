@@ -81,6 +81,20 @@ def test_county_figures_are_not_spread_over_precincts(tmp_path):
         load_frame(precincts(), tmp_path, table=saved(figures(), tmp_path / "table.csv"))
 
 
+@pytest.mark.parametrize(("role", "message"), [("table", "no population.*1 unit"), ("plan", "unassigned 1 ")])
+def test_a_missing_precinct_is_named_although_its_county_matches(tmp_path, role, message):
+    rows = precincts().assign(COUNTYFP=lambda frame: frame["GEOID20"].str[2:5])[1:]
+    with pytest.raises(InputError, match=f"{message}.*08001000000"):
+        load_frame(precincts(), tmp_path, **{role: saved(rows, tmp_path / "rows.csv")})
+
+
+@pytest.mark.parametrize("role", ["table", "plan"])
+def test_other_precincts_of_the_same_counties_are_called_a_mismatch(tmp_path, role):
+    rows = precincts().drop(columns="GEOID20").assign(precinct=[f"Box {row}" for row in range(48)], CD=[1, 2] * 24)
+    with pytest.raises(InputError, match="only by their county, in 'county'"):
+        load_frame(precincts(), tmp_path, **{role: saved(rows, tmp_path / "rows.csv")})
+
+
 def test_rows_that_match_no_unit_are_named_with_their_people(tmp_path):
     extra = figures()[:1].assign(GEOID="08999", NAME="Absentee", TOTPOP=1234)
     study = load_with_table(pd.concat([figures(), extra]), tmp_path)

@@ -6,8 +6,9 @@ from gapgrad_core.analysis.result import Estimate, Result, Tradeoff, Witness
 from gapgrad_core.districting.front import SAME_VALUE
 from gapgrad_core.districting.measures import Measure, district_votes, efficiency_gap, measure
 from gapgrad_core.districting.objectives import OBJECTIVES
-from gapgrad_core.districting.partisan import gap_in_words
+from gapgrad_core.districting.partisan import gap_in_words, knife_edges
 from gapgrad_core.districting.plan import Plan
+from gapgrad_core.districting.plan_warnings import knife_edge_warning
 from gapgrad_core.errors import first_few
 from gapgrad_core.views.baseline_text import NOT_INTENT, partisan_weight_sentence
 from gapgrad_core.views.words import (
@@ -52,7 +53,7 @@ def verdict(result: Result) -> Verdict:
     best = result.best_alternative
     return Verdict(
         headline=_headline(result),
-        alternative=comparison_sentence(result, best) + _balance_caution(result, best) if best else "",
+        alternative=_alternative_sentences(result, best) if best else "",
         gap=_gap_sentence(result),
         weights=_weights_sentence(result),
         tradeoff=_tradeoff_sentence(result),
@@ -101,6 +102,28 @@ def comparison_sentence(result: Result, witness: Witness) -> str:
     if hidden:
         sentence += f" The difference in {first_few(hidden, shown=len(hidden))} is too small to show in these figures."
     return sentence
+
+
+def _alternative_sentences(result: Result, best: Witness) -> str:
+    return comparison_sentence(result, best) + _balance_caution(result, best) + _close_seat_caution(result, best)
+
+
+def _close_seat_caution(result: Result, best: Witness) -> str:
+    """A search will win a seat by a handful of votes. Say so if most of a partisan lead goes with that seat."""
+    name = next((name for name in result.values if OBJECTIVES[name].uses_votes), None)
+    if name is None or (lead := result.values[name] - best.values[name]) <= SAME_VALUE:
+        return ""
+    objective, graph, plan = OBJECTIVES[name], result.study.graph, best.plan
+    offset, slope = objective.line(graph, plan.districts)
+    for edge in knife_edges(*district_votes(graph, plan.district_of, plan.districts), plan.labels):
+        points = 100 * edge.efficiency_gap_if_lost
+        value_if_lost = offset + slope * (points if objective.is_partisan else abs(points))
+        if value_if_lost - best.values[name] > lead / 2:
+            return (
+                f" Most of {plan.name}'s lead on {lower_label(name)} rests on one close district. "
+                f"{knife_edge_warning(edge)}"
+            )
+    return ""
 
 
 def _balance_caution(result: Result, best: Witness) -> str:

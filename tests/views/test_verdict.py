@@ -94,3 +94,19 @@ def test_a_negative_gap_without_proof_speaks_only_of_the_rivals_found():
     best = plans[np.argmin(naive_values(["population"], study.graph, plans))]
     found = verdict(analyze(study_of(study.graph, best), Settings(preset="paper", ensemble=1, rounds=1)))
     assert "better than every rival found" in found.gap
+
+
+@pytest.mark.parametrize(("rep", "is_close"), [(501, True), (540, False)])
+def test_a_lead_that_rests_on_a_close_district_is_said_to(rep, is_close):
+    # The studied plan gives Democrats both seats. Republicans win one only with the first unit alone.
+    graph = replace(
+        random_study(0, units=3, districts=2)[0].graph,
+        edges=np.array([[0, 1], [1, 2]]),
+        border=np.ones(2),
+        dem=np.array([1000.0 - rep, 300, 300]),
+        rep=np.array([float(rep), 200, 200]),
+    )
+    found = verdict(analyze(study_of(graph, [0, 0, 1]), Settings(objectives=("efficiency_gap",))))
+    assert found.headline.startswith("A real map beats")
+    assert ("rests on one close district" in found.alternative) == is_close
+    assert ("50.1% of the two-party vote, a margin of 2" in found.alternative) == is_close

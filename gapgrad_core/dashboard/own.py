@@ -1,6 +1,7 @@
 """Studies that belong to one visitor: uploaded files and reopened runs. They live in that visitor's session alone."""
 
 import secrets
+from dataclasses import replace
 
 import streamlit as st
 
@@ -39,6 +40,22 @@ def add_run(result: Result) -> str:
     key = add_study(result.study)
     opened_runs()[key] = result
     return key
+
+
+def with_election(study: Study, election: str) -> Study:
+    """The study on another of its elections, with notes and a command line that say so."""
+    note = f"Then took the votes of {election} in place of those of {study.election}."
+    words = list(study.arguments)
+    if "--election" in words:
+        at = words.index("--election")
+        del words[at : at + 2]
+    # These options shape the first election alone, which a command that names another would then lack.
+    repeatable = words and not {"--dem", "--missing-votes"}.intersection(words)
+    return replace(
+        study.with_votes(election, study.elections[election]),
+        repairs=(*study.repairs, note),
+        arguments=(*words, "--election", election) if repeatable else (),
+    )
 
 
 def restore() -> None:

@@ -97,7 +97,7 @@ def _pick_own(study: Study, place: st.delta_generator.DeltaGenerator) -> Study:
         return study
     variants = st.session_state.setdefault("own elections", {})
     if (study, election) not in variants:
-        variants[study, election] = study.with_votes(election, study.elections[election])
+        variants[study, election] = own.with_election(study, election)
     variant: Study = variants[study, election]
     return variant
 

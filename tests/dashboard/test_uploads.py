@@ -7,6 +7,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from gapgrad_core import InputError, paths
+from gapgrad_core.dashboard.own import with_election
 from gapgrad_core.dashboard.text import plain
 from gapgrad_core.dashboard.uploads import Uploads
 from tests.io.samples import DEM, REP, assert_figures, counties, figures, shapefile_parts, square
@@ -109,3 +110,13 @@ def test_one_partys_column_can_be_changed_alone():
     control(page.selectbox, "Democratic votes").set_value(("blue",)).run()
     graph = page.session_state["upload study"][1].graph
     assert (graph.dem.tolist(), graph.rep.tolist()) == ([7] * 12, REP)
+
+
+def test_a_change_of_election_is_noted_and_the_command_repeats_it():
+    units = [Sent("units.json", counties().assign(GOV18D=REP, GOV18R=DEM).to_json().encode())]
+    uploads = Uploads(None, units, [], [])
+    study = with_election(uploads.load({"plan": "CD", "election": "president-2020"}), "governor-2018")
+    assert study.graph.dem.tolist() == REP
+    assert study.repairs[-1] == "Then took the votes of governor-2018 in place of those of president-2020."
+    assert study.arguments == uploads.load({"plan": "CD", "election": "governor-2018"}).arguments
+    assert not with_election(uploads.load({"dem": "PRES20D", "rep": "PRES20R"}), "governor-2018").arguments

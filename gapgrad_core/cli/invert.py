@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from decimal import ROUND_FLOOR, Decimal
 from pathlib import Path
 
 from gapgrad_core.cli.output import add_json_argument, print_json, print_notes, print_table
@@ -104,9 +105,18 @@ def _print_weights(result: InverseResult) -> None:
         for name, value in result.values.items()
     ]
     print_table(["Objective", "Aim", "Observed", "Weight", *(["Range"] if ranges else [])], rows)
-    gap = f"{result.gap:z.2%} of the observed score" if result.scale == "relative" else f"{result.gap:z.6g}"
-    proof = f"{gap}, exact" if result.exact else f"at least {gap}"
-    print(f"\nGap on the {result.scale} scale: {proof}. Forward solves: {result.forward_solves:,}.")
+    claim = _gap_claim(result.gap, result.scale, result.exact)
+    print(f"\nGap on the {result.scale} scale: {claim}. Forward solves: {result.forward_solves:,}.")
+
+
+def _gap_claim(gap: float, scale: str, exact: bool) -> str:
+    """The gap with what is known of it. A lower bound is rounded down."""
+    if not exact:
+        bound = Decimal(f"{gap:.12g}")
+        last_place = -4 if scale == "relative" else bound.adjusted() - 5
+        gap = float(bound.quantize(Decimal(1).scaleb(last_place), ROUND_FLOOR))
+    text = f"{gap:z.2%} of the observed score" if scale == "relative" else f"{gap:z.6g}"
+    return f"{text}, exact" if exact else f"at least {text}"
 
 
 def _print_witnesses(result: InverseResult) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from gapgrad_core.cli import main
+from gapgrad_core.cli.invert import _gap_claim
 from tests.brute_force import gap_by_one_lp
 from tests.inverse.problems import FLEET, every_fleet
 
@@ -91,3 +92,17 @@ def test_malformed_values_exit_2(capsys, values):
     with pytest.raises(SystemExit, match="2"):
         main(["invert", "fleet.mps", "--values", values])
     assert "like cost=1200" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("gap", "scale", "exact", "claim"),
+    [
+        (0.00879, "relative", False, "at least 0.87% of the observed score"),
+        (0.00879, "relative", True, "0.88% of the observed score, exact"),
+        (-0.00871, "relative", False, "at least -0.88% of the observed score"),
+        (0.0, "relative", False, "at least 0.00% of the observed score"),
+        (12.345678, "raw", False, "at least 12.3456"),
+    ],
+)
+def test_a_lower_bound_is_never_rounded_up(gap, scale, exact, claim):
+    assert _gap_claim(gap, scale, exact) == claim

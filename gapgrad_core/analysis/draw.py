@@ -18,7 +18,7 @@ from gapgrad_core.districting.plan import Plan, numbered_plan
 from gapgrad_core.districting.problem import Problem
 from gapgrad_core.districting.search.rounds import ROUNDS, TASKS_PER_ROUND, Search, fresh_share
 from gapgrad_core.districting.study import Study
-from gapgrad_core.errors import InputError
+from gapgrad_core.errors import InputError, first_few
 from gapgrad_core.inverse.oracle import Solution, Weights
 from gapgrad_core.parallel import Runner
 
@@ -75,6 +75,7 @@ def draw(
     settings = Settings(effort=effort, engine=engine, seed=seed, workers=workers, scheduler=scheduler)
     settings = replace(settings, max_deviation=max_deviation)
     reported = Problem(study.graph, districts, tuple(weights), max_deviation)
+    _refuse_oversized_units(reported)
     problem = replace(reported, objectives=tuple(name for name in weights if weights[name]))
     # Dividing by the largest first keeps the sum from overflowing.
     vector = np.array([weights[name] for name in problem.objectives]) / max(weights.values())
@@ -90,6 +91,20 @@ def draw(
         )
     drawn = study.with_plan(numbered_plan("drawn", best.decision))
     return Drawing(drawn, values, best.proved, max_deviation, tuple(warnings))
+
+
+def _refuse_oversized_units(problem: Problem) -> None:
+    """A unit with more people than a district may hold rules out every plan, however long the search."""
+    if problem.max_deviation is None:
+        return
+    graph, most = problem.graph, problem.ideal_population * (1 + problem.max_deviation)
+    if len(oversized := np.flatnonzero(graph.population > most * (1 + 1e-9))):
+        units = first_few(f"{graph.names[unit]} ({graph.population[unit]:,.0f})" for unit in oversized)
+        raise InputError(
+            f"No plan of {problem.districts} districts within ±{100 * problem.max_deviation:g}% of the ideal "
+            f"population exists: a district may hold {math.floor(most):,} people, and there are more in {units}. "
+            "Allow a larger --max-deviation, draw fewer districts, or use smaller units."
+        )
 
 
 def _best_plan(problem: Problem, weights: Weights, settings: Settings, runner: Runner, progress: Progress) -> Solution:

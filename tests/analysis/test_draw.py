@@ -51,3 +51,9 @@ def test_a_plan_with_no_rule_on_population_carries_a_warning():
 def test_bad_requests_name_the_cause(districts, weights, cap, message):
     with pytest.raises(InputError, match=message):
         draw(random_study(0)[0], districts, weights, max_deviation=cap)
+
+
+def test_a_unit_larger_than_a_district_is_named_and_no_longer_search_is_advised():
+    with pytest.raises(InputError, match=r"exists: a district may hold 400,790 people.* Polk \(492,401\)") as refusal:
+        draw(load("IA"), 8, {"perimeter": 1}, max_deviation=0.005)
+    assert "effort" not in str(refusal.value)

@@ -76,13 +76,13 @@ def statewide_share(dem: Floats, rep: Floats) -> float:
 
 def mean_median(dem: Floats, rep: Floats) -> float:
     """The mean of the districts' Democratic shares less their median (McDonald and Best, 2015)."""
-    shares = _dem_shares(dem, rep)
+    shares = _shares_of_three_or_more(dem, rep)
     return float(shares.mean() - np.median(shares))
 
 
 def partisan_bias(dem: Floats, rep: Floats) -> float:
     """The Republican share of seats, less a half, once a uniform swing ties the statewide vote. A tie is half each."""
-    lead = statewide_share(dem, rep) - _dem_shares(dem, rep)
+    lead = statewide_share(dem, rep) - _shares_of_three_or_more(dem, rep)
     return float(np.sign(lead[np.abs(lead) > _ROUNDING]).sum() / (2 * len(lead)))
 
 
@@ -130,3 +130,10 @@ def _dem_shares(dem: Floats, rep: Floats) -> Floats:
     if (dem + rep <= 0).any():
         raise Undefined("a district has no votes, so it has no vote share")
     return dem / (dem + rep)
+
+
+def _shares_of_three_or_more(dem: Floats, rep: Floats) -> Floats:
+    shares = _dem_shares(dem, rep)
+    if len(shares) < 3:
+        raise Undefined("with fewer than three districts it is zero for every plan")
+    return shares

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from gapgrad_core.districting import partisan
 from gapgrad_core.districting.measures import efficiency_gap
 
-votes = st.lists(st.tuples(st.integers(1, 500), st.integers(1, 500)), min_size=2, max_size=12).map(
+votes = st.lists(st.tuples(st.integers(1, 500), st.integers(1, 500)), min_size=3, max_size=12).map(
     lambda pairs: tuple(np.array(pairs, float).T)
 )
 
@@ -73,3 +73,9 @@ def test_knife_edges_are_the_close_districts_closest_first():
     ]
     # Democrats go from wasting 1 vote against 499 to wasting 499 against 1.
     assert close.efficiency_gap_if_lost - close.efficiency_gap == pytest.approx(2 * 498 / 4000)
+
+
+@pytest.mark.parametrize("measure", [partisan.mean_median, partisan.partisan_bias])
+def test_a_measure_that_two_districts_cannot_move_is_undefined(measure):
+    with pytest.raises(partisan.Undefined, match="zero for every plan"):
+        measure(np.array([90.0, 45.0]), np.array([10.0, 55.0]))

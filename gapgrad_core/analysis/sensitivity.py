@@ -130,13 +130,15 @@ def _planned_changes(result: Result) -> tuple[list[_Change], list[str]]:
         baseline=0,
         sensitivity=False,
     )
-    seeds = range(settings.seed + 1, settings.seed + 1 + OTHER_SEEDS)
+    seeds = () if result.exact else range(settings.seed + 1, settings.seed + 1 + OTHER_SEEDS)
     changes = [
         *_vote_changes(study, settings, skipped),
         *_compactness_changes(study, settings, skipped),
         *_tolerance_changes(study, settings, skipped),
         *(_Change("seed", f"seed {seed}", study, replace(settings, seed=seed)) for seed in seeds),
     ]
+    if result.exact:
+        skipped.append("The seed was not varied, because an exact answer does not depend on it.")
     return changes, skipped
 
 

@@ -59,11 +59,16 @@ def test_every_variation_matches_brute_force(study, sensitivity):
         "compactness by cut_edges": gap(names=("population", "cut_edges", "efficiency_gap")),
         "raw scale": gap(relative=False),
         **{f"a population cap of ±{100 * cap:.3g}%": gap(names=DEFAULTS[1:], cap=cap) for cap in (own, 2 * own)},
-        **dict.fromkeys(["seed 1", "seed 2", "seed 3"], gap()),
     }
     assert {each.label: each.gap for each in sensitivity.variations} == pytest.approx(expected, abs=1e-7)
     assert len({round(value, 6) for value in expected.values()}) > 6
-    assert {each.family for each in sensitivity.variations} == set(FAMILIES)
+    assert {each.family for each in sensitivity.variations} == set(FAMILIES) - {"seed"}
+
+
+def test_a_searched_answer_is_tried_on_other_seeds(study, sensitivity):
+    searched = analyze(study, Settings(engine="search", effort="quick", ensemble=2, sensitivity=True)).sensitivity
+    gaps = {each.label: each.gap for each in searched.variations if each.family == "seed"}
+    assert gaps == pytest.approx(dict.fromkeys(["seed 1", "seed 2", "seed 3"], sensitivity.main.gap), abs=1e-7)
 
 
 def test_two_workers_give_the_same_study(study, sensitivity):
@@ -85,6 +90,7 @@ def test_what_cannot_be_varied_is_said(study):
         "Elections and swings were not varied",
         "The compactness measure was not varied",
         "The population tolerance was not varied",
+        "The seed was not varied",
     ]
     assert sensitivity_table(sensitivity).header[2:] == ["Gap", "Beaten"]
 

@@ -179,7 +179,10 @@ class Result:
         }
 
     def candidate_plan(self, row: int) -> Plan:
-        return matched_plan(f"Plan {row + 1}", self.candidates.assignments[row], self.plan, self.study.graph)
+        """The plan in this row of `candidates`, under its witness's name if it has one."""
+        plan = matched_plan(f"Plan {row + 1}", self.candidates.assignments[row], self.plan, self.study.graph)
+        named = (each.plan for each in self.witnesses if not each.is_studied_plan)
+        return next((each for each in named if np.array_equal(each.district_of, plan.district_of)), plan)
 
     def gains(self) -> Floats:
         """How much each candidate (row) improves on the studied plan in each of `objectives`, on this scale."""

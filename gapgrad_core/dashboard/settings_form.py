@@ -84,6 +84,8 @@ def _main_settings(study: Study, is_paper: bool) -> dict[str, Any]:
         hint = "A longer search usually finds a larger gap. Thorough takes about six times as long as standard."
         effort = address.select("Effort", "effort", efforts, Settings.effort, clears=_ASK_AGAIN, help=hint)
     cap = None if "population" in objectives else _cap(study)
+    if "population" in objectives and address.read("max_deviation") not in (None, NONE):
+        st.caption("The population cap does not apply while population balance is an objective.")
     return {"objectives": tuple(objectives), "second_analysis": second, "effort": effort, "max_deviation": cap}
 
 

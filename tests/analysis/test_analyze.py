@@ -214,3 +214,10 @@ def test_a_cancelled_search_stops():
 def test_bad_settings_name_the_cause(arguments, message):
     with pytest.raises(InputError, match=message):
         Settings(**arguments)
+
+
+def test_a_witness_keeps_its_name_among_the_candidates():
+    result = analyze(random_study(0)[0])
+    names = {result.candidate_plan(row).name for row in range(len(result.candidates))}
+    assert {witness.plan.name for witness in result.witnesses if not witness.is_studied_plan} < names
+    assert "Alternative 1" in names

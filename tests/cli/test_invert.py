@@ -106,3 +106,9 @@ def test_malformed_values_exit_2(capsys, values):
 )
 def test_a_lower_bound_is_never_rounded_up(gap, scale, exact, claim):
     assert _gap_claim(gap, scale, exact) == claim
+
+
+@pytest.mark.parametrize(("each", "is_negative"), [(1, True), (5000, False)])
+def test_a_negative_gap_is_explained(capsys, each, is_negative):
+    assert main(["invert", "fleet.mps", "--values", f"cost={each},carbon={each},late={each}", "--no-ranges"]) == 0
+    assert ("The gap is negative" in capsys.readouterr().err) == is_negative

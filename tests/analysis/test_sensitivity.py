@@ -66,9 +66,11 @@ def test_every_variation_matches_brute_force(study, sensitivity):
 
 
 def test_a_searched_answer_is_tried_on_other_seeds(study, sensitivity):
-    searched = analyze(study, Settings(engine="search", effort="quick", ensemble=2, sensitivity=True)).sensitivity
+    settings = Settings(engine="search", effort="quick", ensemble=2)
+    searched = analyze(study, replace(settings, sensitivity=True)).sensitivity
     gaps = {each.label: each.gap for each in searched.variations if each.family == "seed"}
-    assert gaps == pytest.approx(dict.fromkeys(["seed 1", "seed 2", "seed 3"], sensitivity.main.gap), abs=1e-7)
+    assert gaps == {f"seed {seed}": analyze(study, replace(settings, seed=seed)).gap for seed in (1, 2, 3)}
+    assert max(gaps.values()) <= sensitivity.main.gap + 1e-7
 
 
 def test_two_workers_give_the_same_study(study, sensitivity):

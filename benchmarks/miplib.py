@@ -6,6 +6,7 @@ so the least gap is zero. The paper draws three sets of variables and three weig
 
 import argparse
 import sys
+import threading
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -20,10 +21,10 @@ import pulp
 
 from benchmarks.common import cpu_seconds, outside_data, print_hardware, print_markdown
 from gapgrad_core.arrays import Floats
+from gapgrad_core.control import cancellable
 from gapgrad_core.errors import Cancelled
 from gapgrad_core.inverse.milp import MilpOracle
 from gapgrad_core.inverse.mps import read_mps
-from gapgrad_core.inverse.oracle import Solution, Weights
 from gapgrad_core.inverse.solve import METHODS, RELATIVE_METHODS, Step, solve_inverse
 
 _BASELINE = "cp"
@@ -44,33 +45,18 @@ class Trial(NamedTuple):
     """Whether even weights explain the observed solution, so that every method stops after the same first solve."""
 
 
-class Stopwatch(MilpOracle):
-    """An oracle that ends its trial once the CPU time is used up."""
-
-    deadline = np.inf
-
-    def __call__(self, weights: Weights) -> Solution:
-        self._check_time()
-        return super().__call__(weights)
-
-    def best_within(self, weights: Weights, rows: Floats, limits: Floats, cutoff: float) -> Solution | None:
-        self._check_time()
-        return super().best_within(weights, rows, limits, cutoff)
-
-    def _check_time(self) -> None:
-        if cpu_seconds() > self.deadline:
-            raise Cancelled
-
-
-def race(observed: Floats, oracle: Stopwatch, method: str, limit: float) -> tuple[int, float, bool, bool]:
+def race(observed: Floats, oracle: MilpOracle, method: str, limit: float) -> tuple[int, float, bool, bool]:
     steps: list[Step] = []
     finished = at_corner = False
     started = cpu_seconds()
-    oracle.deadline = started + limit
-    with suppress(Cancelled):
+    time_is_up = threading.Event()
+    alarm = threading.Timer(limit, time_is_up.set)
+    alarm.start()
+    with suppress(Cancelled), cancellable(time_is_up):
         found = solve_inverse(observed, oracle, method=method, on_step=steps.append)
         finished = found.exact and found.gap <= _ZERO_GAP * max(1.0, float(found.weights @ np.abs(observed)))
         at_corner = finished and bool(np.isclose(found.weights.max(), 1))
+    alarm.cancel()
     return len(steps), cpu_seconds() - started, finished, at_corner
 
 
@@ -80,7 +66,7 @@ def trials_on(path: Path, arguments: argparse.Namespace) -> Iterator[Trial]:
     for count, draw, weighting in product(arguments.objectives, range(arguments.draws), range(arguments.weightings)):
         seed = [zlib.crc32(name.encode()), count, draw]
         columns = np.random.default_rng(seed).choice(len(continuous), count, replace=False)
-        oracle = Stopwatch(model.problem, [continuous[column] for column in columns])
+        oracle = MilpOracle(model.problem, [continuous[column] for column in columns])
         observed = oracle(np.random.default_rng([*seed, weighting + 1]).dirichlet(np.ones(count))).values
         baseline = solves, _, finished, _ = race(observed, oracle, _BASELINE, arguments.limit)
         is_trivial = finished and solves == 1
@@ -133,7 +119,7 @@ def main() -> None:
     parser.add_argument("--methods", choices=absolute, nargs="+", default=absolute)
     parser.add_argument("--draws", type=int, default=3, help="sets of variables for each instance")
     parser.add_argument("--weightings", type=int, default=3, help="observed solutions for each set")
-    parser.add_argument("--limit", type=float, default=360, help="CPU seconds after which no new solve starts")
+    parser.add_argument("--limit", type=float, default=360, help="seconds on the clock after which a trial is stopped")
     arguments = parser.parse_args()
     trials = [trial for path in sorted(outside_data().glob("mps/*.mps*")) for trial in trials_on(path, arguments)]
     print_hardware()

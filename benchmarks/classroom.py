@@ -57,6 +57,12 @@ def interaction_rows(visitor: Visitor) -> Iterator[list[object]]:
         visitor.main.get_by_role("combobox", name=label).click()
         return visitor.page.get_by_role("option", name=choice).first.click
 
+    visitor.open(f"Analyse?{REQUESTS[0]}&seed=1")
+    start = time.perf_counter()
+    visitor.main.get_by_role("button", name="Analyse").click()
+    for label, box in (("first", ".st-key-first-verdict"), ("final", ".st-key-verdict")):
+        visitor.main.locator(box).wait_for()
+        yield [f"A new analysis, to its {label} verdict", f"{time.perf_counter() - start:.1f}"]
     visitor.open(f"Analyse?{REQUESTS[0]}")
     visitor.main.get_by_text("Expert settings").click()
     yield timed("Change the scale", option("Scale", "Raw"), ".st-key-verdict")

@@ -173,4 +173,6 @@ def seats_votes_figure(cards: Sequence[Scorecard]) -> go.Figure:
             )
     shares = [card.seats_votes.dem_share for card in cards if card.seats_votes]
     window = [min([0.25, *(share - 0.05 for share in shares)]), max([0.75, *(share + 0.05 for share in shares)])]
-    return chart.update_layout(xaxis={"tickformat": ".0%", "range": window}, yaxis_tickformat="d", showlegend=True)
+    most_seats = max((len(card.seats_votes.thresholds) for card in cards if card.seats_votes), default=0)
+    whole_seats = {"dtick": 1 + most_seats // 12}
+    return chart.update_layout(xaxis={"tickformat": ".0%", "range": window}, yaxis=whole_seats, showlegend=True)

@@ -94,15 +94,12 @@ def draw(
 
 
 def _refuse_oversized_units(problem: Problem) -> None:
-    """A unit with more people than a district may hold rules out every plan, however long the search."""
-    if problem.max_deviation is None:
-        return
-    graph, most = problem.graph, problem.ideal_population * (1 + problem.max_deviation)
-    if len(oversized := np.flatnonzero(graph.population > most * (1 + 1e-9))):
+    if problem.max_deviation is not None and len(oversized := problem.oversized_units):
+        graph, most = problem.graph, math.floor(problem.most_people)
         units = first_few(f"{graph.names[unit]} ({graph.population[unit]:,.0f})" for unit in oversized)
         raise InputError(
             f"No plan of {problem.districts} districts within ±{100 * problem.max_deviation:g}% of the ideal "
-            f"population exists: a district may hold {math.floor(most):,} people, and there are more in {units}. "
+            f"population exists: a district may hold {most:,} people, and there are more in {units}. "
             "Allow a larger --max-deviation, draw fewer districts, or use smaller units."
         )
 

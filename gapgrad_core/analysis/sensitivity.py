@@ -130,15 +130,12 @@ def _planned_changes(result: Result) -> tuple[list[_Change], list[str]]:
         baseline=0,
         sensitivity=False,
     )
-    seeds = () if result.exact else range(settings.seed + 1, settings.seed + 1 + OTHER_SEEDS)
     changes = [
         *_vote_changes(study, settings, skipped),
         *_compactness_changes(study, settings, skipped),
         *_tolerance_changes(study, settings, skipped),
-        *(_Change("seed", f"seed {seed}", study, replace(settings, seed=seed)) for seed in seeds),
+        *_seed_changes(result, settings, skipped),
     ]
-    if result.exact:
-        skipped.append("The seed was not varied, because an exact answer does not depend on it.")
     return changes, skipped
 
 
@@ -190,6 +187,14 @@ def _tolerance_changes(study: Study, settings: Settings, skipped: list[str]) -> 
         if settings.max_deviation is None or not math.isclose(cap, settings.max_deviation):
             capped = replace(settings, objectives=objectives, max_deviation=cap)
             yield _Change("tolerance", f"a population cap of ±{100 * cap:.3g}%", study, capped)
+
+
+def _seed_changes(result: Result, settings: Settings, skipped: list[str]) -> Iterator[_Change]:
+    if result.exact:
+        skipped.append("The seed was not varied, because an exact answer does not depend on it.")
+        return
+    for seed in range(settings.seed + 1, settings.seed + 1 + OTHER_SEEDS):
+        yield _Change("seed", f"seed {seed}", result.study, replace(settings, seed=seed))
 
 
 def _rerun(result: Result, change: _Change, runner: Runner) -> Result:

@@ -2,7 +2,6 @@
 
 import argparse
 import re
-from decimal import ROUND_FLOOR, Decimal
 from pathlib import Path
 
 from gapgrad_core.cli.output import add_json_argument, print_json, print_notes, print_table
@@ -13,6 +12,7 @@ from gapgrad_core.inverse.mps import read_mps
 from gapgrad_core.inverse.question import SCALES, Objectives
 from gapgrad_core.inverse.solve import METHODS
 from gapgrad_core.inverse.tables import DECIMALS, read_coefficients, read_solution
+from gapgrad_core.views.words import rounded_down
 
 # A comma inside brackets, as in flow[1,2], is part of a name.
 _SEPARATOR = re.compile(r",(?![^\[(]*[\])])")
@@ -112,9 +112,7 @@ def _print_weights(result: InverseResult) -> None:
 def _gap_claim(gap: float, scale: str, exact: bool) -> str:
     """The gap with what is known of it. A lower bound is rounded down."""
     if not exact:
-        bound = Decimal(f"{gap:.12g}")
-        last_place = -4 if scale == "relative" else bound.adjusted() - 5
-        gap = float(bound.quantize(Decimal(1).scaleb(last_place), ROUND_FLOOR))
+        gap = rounded_down(gap, ".4f" if scale == "relative" else ".6g")
     text = f"{gap:z.2%} of the observed score" if scale == "relative" else f"{gap:z.6g}"
     return f"{text}, exact" if exact else f"at least {text}"
 

@@ -49,6 +49,16 @@ class Problem:
             return float("inf")
         return (self.max_deviation + 1e-12) * self.ideal_population
 
+    @property
+    def most_people(self) -> float:
+        """The most that one district may hold."""
+        return self.ideal_population + self.allowed_deviation
+
+    @property
+    def oversized_units(self) -> Integers:
+        """Those with more people than a district may hold. Any one of them rules out every plan."""
+        return np.flatnonzero(self.graph.population > self.most_people)
+
     @cached_property
     def lines(self) -> Lines:
         chosen = [OBJECTIVES[name] for name in self.objectives]

@@ -82,12 +82,11 @@ def sample_plans(problem: Problem, plans: int, seed: int, runner: Runner, progre
 
 
 def _check_units_fit(problem: Problem) -> None:
-    graph, most = problem.graph, problem.ideal_population + problem.allowed_deviation
-    too_large = [graph.names[unit] for unit in np.flatnonzero(graph.population > most)]
+    too_large = [problem.graph.names[unit] for unit in problem.oversized_units]
     if too_large:
         raise ToleranceNotMet(
             f"No party-blind plan can be drawn within ±{problem.max_deviation:.2%}: a district may hold "
-            f"{most:,.0f} people, and more live in {first_few(too_large)}. "
+            f"{problem.most_people:,.0f} people, and more live in {first_few(too_large)}. "
             "Use smaller units, or a larger maximum deviation."
         )
 

@@ -119,12 +119,13 @@ def invert(
             "A limit was reached, so the true gap is at least the one reported and the true weights may differ. "
             "Raise --node-limit or --max-solves."
         )
-    if found.gap < -_SAME_SHARE * found.weights @ sizes:
+    noise = _SAME_SHARE * found.weights @ sizes
+    if found.gap < -noise:
         warnings.append(
             "The gap is negative: at these weights the observation scores better than every solution found. "
             "Check that the model's constraints and units are those under which it was chosen."
         )
-    is_explained = question.is_feasible and found.gap <= _SAME_SHARE * found.weights @ sizes
+    is_explained = question.is_feasible and found.gap <= noise
     return InverseResult(
         scale=scale,
         maximized=question.maximized,

@@ -1,7 +1,7 @@
 """Numbers and terms in words. Everything here is plain text: escape it for the medium."""
 
 import math
-from decimal import ROUND_FLOOR, Decimal
+from decimal import ROUND_FLOOR, Decimal, localcontext
 
 from gapgrad_core.districting.measures import Measure
 from gapgrad_core.districting.objectives import OBJECTIVES
@@ -61,6 +61,16 @@ def number(value: float, digits: int = 3) -> str:
     return (text.rstrip("0").rstrip(".") if "." in text else text).replace("-", "−")
 
 
+def rounded_down(value: float, style: str) -> float:
+    """Round toward minus infinity, at the precision of a format. Noise beyond twelve digits is dropped first.
+
+    >>> rounded_down(6.289, ".3g"), rounded_down(-0.00871, ".4f"), rounded_down(0.3 - 0.1, ".3g")
+    (6.28, -0.0088, 0.2)
+    """
+    with localcontext(rounding=ROUND_FLOOR):
+        return float(format(Decimal(f"{value:.12g}"), style))
+
+
 def gap_text(gap: float, scale: str, exact: bool) -> str:
     """A share on the relative scale, and a plain number on the raw. A lower bound is rounded down.
 
@@ -69,10 +79,8 @@ def gap_text(gap: float, scale: str, exact: bool) -> str:
     """
     if abs(gap) <= NO_GAP:
         return "0"
-    shown = Decimal(f"{100 * gap if scale == 'relative' else gap:.12g}")
-    if not exact:
-        shown = shown.quantize(Decimal(1).scaleb(shown.adjusted() - 2), ROUND_FLOOR)
-    return number(float(shown)) + ("%" if scale == "relative" else "")
+    shown = 100 * gap if scale == "relative" else gap
+    return number(rounded_down(shown, ".12g" if exact else ".3g")) + ("%" if scale == "relative" else "")
 
 
 def gap_claim(gap: float, scale: str, exact: bool) -> str:

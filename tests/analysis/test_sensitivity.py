@@ -94,7 +94,8 @@ def test_what_cannot_be_varied_is_said(study):
         "The population tolerance was not varied",
         "The seed was not varied",
     ]
-    assert sensitivity_table(sensitivity).header[2:] == ["Gap", "Beaten"]
+    header = ["Variation", "Weights (relative scale unless named)", "Gap", "Beaten"]
+    assert sensitivity_table(sensitivity).header == header
 
 
 def test_an_objective_leads_only_if_its_whole_range_does():

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from gapgrad_core.districting import partisan
 from gapgrad_core.districting.measures import efficiency_gap
 
-votes = st.lists(st.tuples(st.integers(1, 500), st.integers(1, 500)), min_size=3, max_size=12).map(
+votes = st.lists(st.tuples(st.integers(1, 500), st.integers(1, 500)), min_size=2, max_size=12).map(
     lambda pairs: tuple(np.array(pairs, float).T)
 )
 
@@ -18,8 +18,9 @@ def test_measures_match_gerrytools(votes):
     formulas = pytest.importorskip("gerrytools.scoring.formulas")
     dem, rep = votes
     assert partisan.seats(dem, rep)[:2] == (formulas.seats(dem, rep), formulas.seats(rep, dem))
-    assert partisan.mean_median(dem, rep) == pytest.approx(formulas.mean_median(rep, dem))
-    assert partisan.partisan_bias(dem, rep) == pytest.approx(formulas.partisan_bias(rep, dem, turnout_model="observed"))
+    peers = formulas.mean_median(rep, dem), formulas.partisan_bias(rep, dem, turnout_model="observed")
+    ours = (partisan.mean_median(dem, rep), partisan.partisan_bias(dem, rep)) if len(dem) > 2 else (0, 0)
+    assert ours == pytest.approx(peers)
     # gerrytools asks a winner for half plus one, unless the votes are fractional.
     assert efficiency_gap(dem, rep) == pytest.approx(formulas.efficiency_gap(rep * math.pi, dem * math.pi))
 
@@ -37,7 +38,8 @@ def test_exchanging_the_parties_reverses_every_sign(votes):
     dem, rep = votes
     won = partisan.seats(dem, rep)
     assume(won.dem and won.rep and not won.tied)
-    for measure in (partisan.mean_median, partisan.partisan_bias, partisan.declination):
+    beyond_two = (partisan.mean_median, partisan.partisan_bias) if len(dem) > 2 else ()
+    for measure in (*beyond_two, partisan.declination):
         assert measure(dem, rep) == pytest.approx(-measure(rep, dem), abs=1e-12)
 
 

@@ -51,6 +51,7 @@ def race(observed: Floats, oracle: MilpOracle, method: str, limit: float) -> tup
     started = cpu_seconds()
     time_is_up = threading.Event()
     alarm = threading.Timer(limit, time_is_up.set)
+    alarm.daemon = True
     alarm.start()
     with suppress(Cancelled), cancellable(time_is_up):
         found = solve_inverse(observed, oracle, method=method, on_step=steps.append)

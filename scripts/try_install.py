@@ -1,4 +1,4 @@
-"""Install GapGrad outside the checkout, from a wheel and from a git URL, and use it as a new user would."""
+"""Use GapGrad as a new user would: installed from a wheel, installed from a git URL, and from a clone, uninstalled."""
 
 import json
 import subprocess
@@ -31,11 +31,22 @@ def try_out(programs: Path, folder: Path) -> None:
     assert round(answer["values"]["perimeter"], 4) == 0.6385, answer["values"]
     home = run(programs / "python", "-c", "import gapgrad_core; print(gapgrad_core.__file__)", folder=folder)
     assert home.startswith(str(programs.parent)), f"gapgrad_core was imported from {home}"
-    with dashboard(folder, programs / "gapgrad") as address, chromium() as browser:
+    with dashboard(folder, (programs / "gapgrad", "app", "--no-browser", "--port")) as address, chromium() as browser:
         visitor = Visitor(browser, address)
         visitor.open("Compare?state=IA")
         visitor.see("372% more efficiency gap")
         assert not visitor.strays, visitor.strays
+
+
+def try_uninstalled(programs: Path, folder: Path) -> None:
+    """With the requirements alone, as after `pip install -r requirements.txt`."""
+    run(programs / "pip", "uninstall", "--quiet", "--yes", "gapgrad", folder=folder)
+    command = (programs / "streamlit", "run", ROOT / "app.py", "--server.headless", "true", "--server.port")
+    with dashboard(folder, command) as address, chromium() as browser:
+        visitor = Visitor(browser, address)
+        visitor.open("Analyse?state=SIM1&run=1")
+        assert "best possible plan" in visitor.verdict()
+    assert list(folder.glob("runs/*.gapgrad")), "The run was not stored."
 
 
 def main() -> None:
@@ -51,6 +62,8 @@ def main() -> None:
             run(programs / "pip", "install", "--quiet", "--no-compile", *options, source, folder=folder)
             try_out(programs, folder)
             print(f"Works when installed from {source}")
+        try_uninstalled(programs, folder)
+        print("Works from the clone, uninstalled")
 
 
 if __name__ == "__main__":

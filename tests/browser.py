@@ -30,15 +30,15 @@ _QUIET = [
 
 
 @contextmanager
-def dashboard(folder, program=_GAPGRAD):
-    """Serve with the runs and downloads kept in `folder`, and yield the address."""
+def dashboard(folder, command=(_GAPGRAD, "app", "--no-browser", "--port")):
+    """Serve with the runs and downloads kept in `folder`, and yield the address. The port follows `command`."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     address = f"http://127.0.0.1:{port}"
     settings = {"GAPGRAD_RUNS": str(folder / "runs"), "GAPGRAD_CACHE": str(folder / "cache"), "GAPGRAD_OFFLINE": "1"}
     with (folder / "server.log").open("a") as log:
-        arguments = [program, "app", "--port", str(port), "--no-browser"]
+        arguments = [*command, str(port)]
         server = subprocess.Popen(arguments, cwd=folder, env=os.environ | settings, stdout=log, stderr=log)
     try:
         _wait_until_up(server, address, folder)

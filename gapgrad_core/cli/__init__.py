@@ -6,9 +6,9 @@ import io
 import signal
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 
 from gapgrad_core.errors import InputError, SolverError
+from gapgrad_core.version import VERSION
 
 COMMANDS = {
     "app": "open the dashboard",
@@ -30,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(encoding="utf-8")
     words = list(sys.argv[1:] if argv is None else argv)
     parser = argparse.ArgumentParser("gapgrad", description="Examine a districting plan by inverse optimisation.")
-    parser.add_argument("--version", action="version", version=f"gapgrad {version('gapgrad')}")
+    parser.add_argument("--version", action="version", version=f"gapgrad {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():
         subparser = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")

@@ -11,7 +11,6 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
 from functools import lru_cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,6 +23,7 @@ from gapgrad_core.districting.study import Study
 from gapgrad_core.errors import InputError
 from gapgrad_core.paths import atomic_write, runs_folder
 from gapgrad_core.runs.file import open_run, save_run
+from gapgrad_core.version import VERSION
 
 
 class Listing(NamedTuple):
@@ -33,7 +33,7 @@ class Listing(NamedTuple):
 
 
 def run_name(study: Study, settings: Settings) -> str:
-    return hashlib.sha256(repr((version("gapgrad"), _digest_of(study), settings.arguments())).encode()).hexdigest()[:32]
+    return hashlib.sha256(repr((VERSION, _digest_of(study), settings.arguments())).encode()).hexdigest()[:32]
 
 
 @lru_cache(maxsize=16)

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from importlib.metadata import version
 
 from gapgrad_core.analysis.result import Result
+from gapgrad_core.version import VERSION
 
-_PACKAGES = ("gapgrad", "numpy", "scipy", "numba", "pulp", "highspy", "shapely", "geopandas", "pyproj")
+_PACKAGES = ("numpy", "scipy", "numba", "pulp", "highspy", "shapely", "geopandas", "pyproj")
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +19,7 @@ class SavedResult(Result):
 
 def installed_software() -> dict[str, str]:
     here = {"python": platform.python_version(), "platform": f"{platform.system()} {platform.machine()}"}
-    return {name: version(name) for name in _PACKAGES} | here
+    return {"gapgrad": VERSION} | {name: version(name) for name in _PACKAGES} | here
 
 
 def software_of(result: Result) -> dict[str, str]:

@@ -13,7 +13,7 @@ from gapgrad_core.districting.finishing.balance import equalised
 from gapgrad_core.districting.model.graph import INCUMBENTS
 from gapgrad_core.districting.model.plan import Plan, district_totals
 from gapgrad_core.districting.model.problem import Problem
-from gapgrad_core.districting.model.rules import Holds, rules_for, tidy_holds
+from gapgrad_core.districting.model.rules import Holds, held_name, rules_for, tidy_holds
 from gapgrad_core.districting.model.study import Study
 from gapgrad_core.errors import InputError, first_few
 from gapgrad_core.io.export import block_assignment
@@ -112,9 +112,9 @@ def finish(
         InputError: The blocks cannot be used, or no equal plan was found that keeps the holds.
     """
     plan = plan or study.required_plan()
-    holds = [word for word in tidy_holds(hold or ()) if word.partition("=")[0] != "population"]
-    skipped = [name for name in _NOT_OF_BLOCKS if any(word.partition("=")[0] == name for word in holds)]
-    holds = [word for word in holds if word.partition("=")[0] not in skipped]
+    holds = [word for word in tidy_holds(hold or ()) if held_name(word) != "population"]
+    skipped = [name for name in _NOT_OF_BLOCKS if any(held_name(word) == name for word in holds)]
+    holds = [word for word in holds if held_name(word) not in skipped]
     rules_for(holds, study.graph, plan)  # A mistaken hold is refused before the slow reading.
     carried = on_blocks(study, plan, os.fspath(blocks), part_of(progress, 0, 0.7))
     graph, start = carried.study.graph, carried.study.required_plan()

@@ -3,13 +3,13 @@
 import numpy as np
 
 from gapgrad_core.analysis.case import Case
+from gapgrad_core.analysis.evidence.finding import seats_of
 from gapgrad_core.analysis.records.assessment import Landmark, Reach
 from gapgrad_core.arrays import Floats, Integers
 from gapgrad_core.districting.model.front import SAME_VALUE
-from gapgrad_core.districting.model.measures import evaluate
 from gapgrad_core.districting.model.plan import matched_plan
 from gapgrad_core.districting.model.sample import Sample
-from gapgrad_core.districting.model.seats import expected_seats, leading_party
+from gapgrad_core.districting.model.seats import PARTIES, leading_party
 
 _LEAST_WAY = 1e-9
 
@@ -22,15 +22,15 @@ def reach_of(case: Case, sample: Sample, pool: Integers) -> Reach:
     # Counting the leading party's seats gives the same maps, to the last bit, when the votes are exchanged.
     party = leading_party(graph)
 
-    def seats_of(plans: Integers, whose: str = party) -> Floats:
-        return np.array([evaluate(expected_seats(graph, whose), graph, row, plan.districts) for row in plans])
+    def seats(plans: Integers, whose: str = party) -> Floats:
+        return seats_of(graph, plans, plan.districts)[:, PARTIES.index(whose)]
 
     def landmark(name: str, row: int) -> Landmark:
         is_own = np.array_equal(pool[row], plan.district_of)
         shown = plan if is_own else matched_plan(name, pool[row], plan, graph)
-        return Landmark(shown, float(seats_of(pool[row][None], "democrats")[0]))
+        return Landmark(shown, float(seats(pool[row][None], "democrats")[0]))
 
-    found, sampled, own = seats_of(pool), seats_of(sample.assignments), seats_of(plan.district_of[None])[0]
+    found, sampled, own = seats(pool), seats(sample.assignments), seats(plan.district_of[None])[0]
     ends = [int(found.argmin()), int(found.argmax())][:: 1 if party == "democrats" else -1]
     median = float(np.median(sampled))
     way = (found.max() if own > median else found.min()) - median

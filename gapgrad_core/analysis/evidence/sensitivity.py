@@ -16,6 +16,7 @@ from gapgrad_core.control import Progress, part_of, quiet
 from gapgrad_core.districting.model.graph import SEAT_DEM, SEAT_REP
 from gapgrad_core.districting.model.measures import district_votes, efficiency_gap
 from gapgrad_core.districting.model.objectives import OBJECTIVES, available_objectives
+from gapgrad_core.districting.model.rules import held_name
 from gapgrad_core.districting.model.study import Election, Study
 from gapgrad_core.districting.scores.partisan import favoured_party, knife_edges, seats
 from gapgrad_core.districting.scores.plan_warnings import few_districts_warning
@@ -130,7 +131,7 @@ def _tolerance_changes(study: Study, settings: Settings, skipped: list[str]) -> 
         return
     plan = study.required_plan()
     own = 0.0 if study.approximate else OBJECTIVES["population"].value(study.graph, plan.district_of, plan.districts)
-    hold = tuple(word for word in settings.hold or () if word.partition("=")[0] != "population") or None
+    hold = tuple(word for word in settings.hold or () if held_name(word) != "population") or None
     usual = max(settings.max_deviation or default_cap(study), own)
     # A cap that the plan itself breaks would test nothing about it.
     for cap in dict.fromkeys((max(usual / 5, own), usual, 2 * usual)):
@@ -164,7 +165,7 @@ def _rerun(result: Result, change: _Change, runner: Runner) -> Result:
 
 def _weighs_votes(settings: Settings) -> bool:
     """Whether an objective or a rule uses them."""
-    held = [word.partition("=")[0] for word in settings.hold or ()]
+    held = [held_name(word) for word in settings.hold or ()]
     return any(OBJECTIVES[name].uses_votes for name in (*(settings.objectives or ()), *held))
 
 

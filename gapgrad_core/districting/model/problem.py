@@ -68,6 +68,12 @@ class Problem:
         return min([cap, *(rule.limit + _rounding(rule) for rule in self.rules if rule.name == "population")])
 
     @property
+    def cap(self) -> float | None:
+        """`allowed_deviation` as a share of the ideal, without the rounding. None if population is free."""
+        caps = [rule.limit / self.ideal_population for rule in self.rules if rule.name == "population"]
+        return min(caps if self.max_deviation is None else [*caps, self.max_deviation], default=None)
+
+    @property
     def most_people(self) -> float:
         """The most that one district may hold."""
         return self.ideal_population + self.allowed_deviation

@@ -44,6 +44,15 @@ def tidy_holds(holds: Holds) -> tuple[str, ...]:
     return words
 
 
+def held_name(hold: str) -> str:
+    """The measure that a hold is on.
+
+    >>> held_name("county_splits=112"), held_name("people_moved")
+    ('county_splits', 'people_moved')
+    """
+    return hold.partition("=")[0]
+
+
 def rules_for(holds: Iterable[str], graph: UnitGraph, plan: Plan | None) -> tuple[Rule, ...]:
     """A hold with no limit takes the plan's own figure."""
     parsed = [_parsed(word) for word in holds]

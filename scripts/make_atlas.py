@@ -36,7 +36,8 @@ def entry_of(state: str, effort: str) -> dict[str, Any]:
 def settings_of(state: str, effort: str) -> dict[str, Any]:
     """They are the defaults, and the same for every state."""
     case = case_to_assess(precinct_study(state, PLAN, POPULATION), Settings(effort=effort))
-    chosen = {name: getattr(case.settings, name) for name in ("effort", "seed", "objectives", "hold", "max_deviation")}
+    names = ("effort", "seed", "objectives", "hold", "max_deviation", "county_surcharge", "pair_choice")
+    chosen = {name: getattr(case.settings, name) for name in names}
     return {**chosen, "elections": case.study.seat_elections, "spread": case.study.graph.spread}
 
 

@@ -14,6 +14,7 @@ from gapgrad_core.analysis.records.assessment import Assessment
 from gapgrad_core.analysis.settings import Settings, assessment_cap, default_objectives, open_runner, population_hold
 from gapgrad_core.control import Progress, part_of, quiet
 from gapgrad_core.districting.model.objectives import OBJECTIVES
+from gapgrad_core.districting.model.rules import held_name
 from gapgrad_core.districting.model.study import Study
 from gapgrad_core.districting.scores.minority import minority_warning
 from gapgrad_core.districting.scores.plan_warnings import lone_plan_warning
@@ -78,7 +79,7 @@ def case_to_assess(study: Study, settings: Settings) -> Case:
     hold = (() if study.graph.county is None else ("county_splits",)) if settings.hold is None else (*settings.hold,)
     if "population" in objectives:
         # Only a rule can cap an objective, and the sample needs a cap.
-        if not any(word.partition("=")[0] == "population" for word in hold):
+        if not any(held_name(word) == "population" for word in hold):
             hold = (*hold, population_hold(study))
     elif cap is None:
         cap = assessment_cap(study)
@@ -101,6 +102,10 @@ def _check_assessable(study: Study, settings: Settings) -> None:
     for name in _FOR_ANALYZE_ALONE:
         if getattr(settings, name):
             raise InputError("That setting belongs to an analysis.", f"Leave out {{{name}}}, or run an analysis.")
+    if settings.engine == "cbc":
+        raise InputError(
+            "CBC cannot handle expected seats, which an assessment weighs.", "Set {engine} to 'auto' or 'search'."
+        )
     if settings.scale not in (None, "attainable") or settings.method in ("stochastic", "fw-early"):
         raise InputError(
             "An assessment weighs the plans that it finds on the attainable scale.",

@@ -3,13 +3,14 @@
 from collections.abc import Collection
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, fields, replace
-from numbers import Integral
+from numbers import Integral, Real
 
 from gapgrad_core.cluster import dask_runner
 from gapgrad_core.districting.coarsening.matching import MATCHINGS
 from gapgrad_core.districting.model.objectives import OBJECTIVES, available_objectives, check_objectives
 from gapgrad_core.districting.model.rules import Holds, tidy_holds
 from gapgrad_core.districting.model.study import Study
+from gapgrad_core.districting.sampling.blind_graph import COUNTY_SURCHARGE, PAIR_CHOICES
 from gapgrad_core.errors import InputError
 from gapgrad_core.inverse.solve import METHODS as INVERSE_METHODS
 from gapgrad_core.parallel import LocalRunner, Runner
@@ -61,6 +62,10 @@ class Settings:
     """An objective that favours a party: analyse again with it as the partisan objective."""
     baseline: int | None = None
     """How many party-blind plans to sample. By default, none unless an objective favours a party."""
+    county_surcharge: float = COUNTY_SURCHARGE
+    """How firmly party-blind plans keep counties whole: from 0, which ignores them, to 1."""
+    pair_choice: str = PAIR_CHOICES[0]
+    """Which districts the sampler redraws: any two neighbours alike, or with "cut_edges", long borders more often."""
     sensitivity: bool = False
     seed: int = 0
     workers: int | None = None
@@ -80,6 +85,7 @@ class Settings:
         check_choice("method", self.method, METHODS)
         check_choice("engine", self.engine, ENGINES)
         check_choice("effort", self.effort, EFFORTS)
+        check_choice("pair choice", self.pair_choice, PAIR_CHOICES)
         check_choice("matching", self.matching, MATCHINGS)
         for name, least in (("ensemble", 1), ("rounds", 0), ("seed", 0), ("workers", 1), ("baseline", 0)):
             number = getattr(self, name)
@@ -89,6 +95,11 @@ class Settings:
                 raise InputError(f"The setting '{name}' is {number}. Give a whole number, {least} or more.")
         _check_share("maximum deviation", self.max_deviation)
         _check_share("range tolerance", self.range_tolerance)
+        if not isinstance(self.county_surcharge, Real) or not 0 <= self.county_surcharge <= 1:
+            raise InputError(
+                f"The county surcharge is {self.county_surcharge!r}. Give a number from 0, which ignores counties, "
+                "to 1, which keeps them whole most firmly."
+            )
         self._check_combinations()
 
     def _check_combinations(self) -> None:

@@ -17,7 +17,7 @@ from gapgrad_core.cli.output import (
     print_paragraphs,
     print_table,
 )
-from gapgrad_core.cli.searching import add_search_arguments, check_writable, note_first_run
+from gapgrad_core.cli.searching import add_sampler_arguments, add_search_arguments, check_writable, note_first_run
 from gapgrad_core.districting.coarsening.matching import MATCHINGS
 from gapgrad_core.districting.model.objectives import OBJECTIVES
 from gapgrad_core.runs.file import save_run
@@ -51,6 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="weight ranges cover gaps this close to the best (default: %(default)s)",
     )
     add_search_arguments(parser)
+    add_sampler_arguments(parser)
 
     add = parser.add_argument_group("coarsening").add_argument
     add("--ensemble", type=int, default=Settings.ensemble, metavar="N", help="coarse graphs (default: %(default)s)")
@@ -103,7 +104,7 @@ def _print_result(result: Result) -> None:
     if result.estimate:
         print_paragraphs(estimate_sentence(result, result.estimate))
     if result.baseline:
-        print_paragraphs("PARTY-BLIND BASELINE", *baseline_sentences(result), *method_sentences(result.baseline))
+        print_paragraphs("PARTY-BLIND BASELINE", *baseline_sentences(result), *method_sentences(result))
     if result.sensitivity:
         print_paragraphs("SENSITIVITY", *sensitivity_sentences(result.sensitivity))
         print_table(*sensitivity_table(result.sensitivity))

@@ -16,7 +16,7 @@ from gapgrad_core.cli.output import (
     print_paragraphs,
     print_table,
 )
-from gapgrad_core.cli.searching import add_search_arguments, check_writable, note_first_run
+from gapgrad_core.cli.searching import add_sampler_arguments, add_search_arguments, check_writable, note_first_run
 from gapgrad_core.districting.model.objectives import OBJECTIVES
 from gapgrad_core.runs.file import save_run
 from gapgrad_core.views.assessment_tables import explanations_table, retests_table
@@ -39,8 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     neutral = ", ".join(name for name, objective in OBJECTIVES.items() if not objective.uses_votes)
     add = parser.add_argument_group("the question").add_argument
     add("--objectives", metavar="A,B", help=f"non-partisan ones (default: compactness), from: {neutral}")
-    add("--sensitivity", action="store_true", help="retest the finding: other elections, swings, county rules, seeds")
+    add("--sensitivity", action="store_true", help="retest the finding: other elections, swings, samplers, seeds")
     add_search_arguments(parser)
+    add_sampler_arguments(parser)
     parser.add_argument("--out", type=Path, metavar="RUN", help="save the run, such as iowa.gapgrad")
     add_json_argument(parser)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from gapgrad_core.analysis.settings import EFFORTS, ENGINES, Settings
 from gapgrad_core.cli.output import print_notes
+from gapgrad_core.districting.sampling.blind_graph import PAIR_CHOICES
 from gapgrad_core.errors import InputError
 from gapgrad_core.jit import is_first_run
 
@@ -19,6 +20,23 @@ def add_search_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=Settings.seed, metavar="N", help="the same seed gives the same answer")
     add("--workers", type=int, metavar="N", help="threads to use (default: all cores)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def add_sampler_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the party-blind maps").add_argument
+    add(
+        "--county-surcharge",
+        type=float,
+        default=Settings.county_surcharge,
+        metavar="X",
+        help="how firmly they keep counties whole, from 0 to 1 (default: %(default)s)",
+    )
+    add(
+        "--pair-choice",
+        choices=PAIR_CHOICES,
+        default=Settings.pair_choice,
+        help="redraw any two neighbouring districts alike (the default), or those beside a random cut edge",
+    )
 
 
 def _share(text: str) -> float:

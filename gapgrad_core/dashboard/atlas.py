@@ -11,12 +11,11 @@ import streamlit as st
 from gapgrad_core.dashboard.layout import href
 from gapgrad_core.dashboard.links import Area, Row, link_map, link_table
 from gapgrad_core.dashboard.text import plain
-from gapgrad_core.districting.model.seats import PARTIES
 from gapgrad_core.errors import first_few
 from gapgrad_core.io.catalog.states import list_states
 from gapgrad_core.paths import DATA
 from gapgrad_core.views.assessment_text import EXPLANATION_TITLES
-from gapgrad_core.views.finding_text import finding_label, p_text, shift_text
+from gapgrad_core.views.finding_text import finding_label, lean_caution, p_text, shift_text
 from gapgrad_core.views.maps.nation import state_outlines
 from gapgrad_core.views.style import DEMOCRATIC, INK, REPUBLICAN
 from gapgrad_core.views.words import election_label, rounded_down
@@ -71,7 +70,8 @@ def show_atlas_table() -> None:
     for code, entry in sorted(atlas()["states"].items(), key=lambda item: names[item[0]]):
         finding = finding_label(entry["kind"], entry["party"])
         name = entry["best_explanation"]
-        closest = EXPLANATION_TITLES[name] + " (no sign of a lean)" * (name in PARTIES and name != entry["party"])
+        caution = lean_caution(entry["kind"], entry["party"], name)
+        closest = EXPLANATION_TITLES[name] + f" ({caution})" * bool(caution)
         p = p_text(entry["p"]).removeprefix("p = ")
         gap = f"{rounded_down(entry['gap'], '.2f'):.2f}"
         cells = [names[code], str(entry["districts"]), finding, shift_text(entry["shift"]), p, closest, gap]

@@ -46,6 +46,8 @@ CONTROLS = {
     "scale": "Scale",
     "second_analysis": "Second analysis",
     "baseline": "Maps to draw",
+    "county_surcharge": "How firmly they keep counties whole",
+    "pair_choice": "Borders that they redraw",
     "ensemble": "Coarse graphs",
     "rounds": "Rounds of matching",
     "matching": "Matching",

@@ -19,7 +19,7 @@ from gapgrad_core.runs.wkb import check_shapes
 RunSource: TypeAlias = str | os.PathLike[str] | bytes
 
 FORMAT = "gapgrad-run"
-VERSION = 2
+VERSION = 3
 SUFFIX = ".gapgrad"
 MANIFEST, DOCUMENT, SHAPES = "manifest.json", "run.json", "shapes.wkb"
 

@@ -20,6 +20,8 @@ from gapgrad_core.runs.software import installed_software, software_of
 from gapgrad_core.runs.verify import FAULTS_SHOWN, Check, Verification, verify_run
 
 _LONGEST_SHOWN = 200
+_LATER_RETESTS = dict.fromkeys(("0.1.0", "0.2.0"), ("pairs",))
+"""The families of retest that a version of GapGrad did not run, and so cannot have saved."""
 
 
 def verify_by_rerun(source: RunSource, workers: int | None = None, progress: Progress = quiet) -> Verification:
@@ -33,8 +35,9 @@ def verify_by_rerun(source: RunSource, workers: int | None = None, progress: Pro
         again, where = assess(saved.study, replace(saved.settings, workers=workers), progress=progress), "assessment"
     else:
         again, where = _repeated(saved, workers, progress), "result"
-    faults = list(islice(_differences(_comparable(saved), _comparable(again), where), FAULTS_SHOWN))
     then, now = software_of(saved), installed_software()
+    repeated = _comparable(again, _LATER_RETESTS.get(then.get("gapgrad", ""), ()))
+    faults = list(islice(_differences(_comparable(saved), repeated, where), FAULTS_SHOWN))
     if faults and then != now:
         changes = "; ".join(
             f"{name} was {then.get(name)} and is {now[name]}" for name in now if then.get(name) != now[name]
@@ -63,14 +66,18 @@ def _without_estimate(result: Result | None) -> Result | None:
     return result and replace(result, estimate=None)
 
 
-def _comparable(result: Result | Assessment) -> dict[str, Any]:
+def _comparable(result: Result | Assessment, without_retests: tuple[str, ...] = ()) -> dict[str, Any]:
     """The written result, less what depends on the clock or on the order in which its parts were asked for."""
     written = (ASSESSMENT if isinstance(result, Assessment) else RESULT).write(result)
-    analyses = written["explanations"].values() if "explanations" in written else (written, written["second"])
-    for analysis in filter(None, analyses):
+    parts = written["explanations"].values() if "explanations" in written else (written, written["second"])
+    analyses = list(filter(None, parts))
+    for analysis in analyses:
         analysis["warnings"].sort()
         for step in (*analysis["fit"]["trace"], *analysis["other_fit"]["trace"]):
             del step["seconds"]
+    for holder in (written, *(analysis["sensitivity"] for analysis in analyses)):
+        if holder and (retests := holder.get("retests")):
+            retests["trials"] = [trial for trial in retests["trials"] if trial["family"] not in without_retests]
     return written
 
 

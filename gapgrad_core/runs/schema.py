@@ -1,4 +1,4 @@
-"""Version 2 of run.json, key by key. docs/runs.md gives the meanings.
+"""Version 3 of run.json, key by key. docs/runs.md gives the meanings.
 
 Saved files must open for ever. So a key here is never renamed or removed when a class changes, and a new key
 needs a new version of the format, with a value to stand for it in older files. Those values follow a record's name.
@@ -101,7 +101,7 @@ STUDY = Record(
 # Workers and scheduler are left out: they cannot change the answer, and a file must not name a host to contact.
 SETTINGS = Record(
     "settings",
-    {"hold": None},
+    {"hold": None, "county_surcharge": 0.5, "pair_choice": "districts"},
     preset=Maybe(TEXT),
     objectives=ListOf(OBJECTIVE),
     scale=SCALE,
@@ -119,6 +119,8 @@ SETTINGS = Record(
     range_tolerance=NUMBER,
     second_analysis=Maybe(OBJECTIVE),
     baseline=Maybe(WHOLE),
+    county_surcharge=NUMBER,
+    pair_choice=TEXT,
     sensitivity=FLAG,
     seed=WHOLE,
 )

@@ -184,5 +184,6 @@ def _input_faults(run: Node, recount: Recount) -> Faults:
 def _second_faults(first: Node) -> Faults:
     settings = first.second.settings
     yield from differs("The second analysis's last objective", settings.objectives[-1], first.settings.second_analysis)
-    for name in ("max_deviation", "hold", "preset", "scale", "range_tolerance", "effort", "seed"):
+    sampler = ("county_surcharge", "pair_choice")
+    for name in ("max_deviation", "hold", "preset", "scale", "range_tolerance", "effort", "seed", *sampler):
         yield from differs(f"The second analysis's {name}", getattr(settings, name), getattr(first.settings, name))

@@ -3,11 +3,18 @@
 import math
 
 from gapgrad_core.analysis.records.assessment import EXPLANATIONS, Assessment
-from gapgrad_core.analysis.records.finding import Retests
+from gapgrad_core.analysis.records.finding import LEAST_SHIFT, Retests
 from gapgrad_core.analysis.records.result import Result
 from gapgrad_core.districting.model.study import Study
 from gapgrad_core.errors import first_few
-from gapgrad_core.views.finding_text import NOT_A_RULING, finding_figures, finding_headline, finding_label
+from gapgrad_core.views.finding_text import (
+    NOT_A_RULING,
+    county_habit,
+    finding_figures,
+    finding_headline,
+    finding_label,
+    lean_caution,
+)
 from gapgrad_core.views.words import NO_GAP, election_label, lower_label, number, rounded_down
 
 EXPLANATION_TITLES = {
@@ -74,14 +81,19 @@ def explanation_sentence(assessment: Assessment) -> str:
         return (
             "The plan breaks a rule that the other maps keep, so its gaps do not show which priorities account for it."
         )
+    if assessment.reach and assessment.reach.is_narrow:
+        return (
+            f"The maps found differ by less than {LEAST_SHIFT} of a seat, too little for a partisan aim to account for "
+            f"anything. With {priorities(assessment, name)}, the gap is {gap_with_bound(result)}, {ends}."
+        )
     if result.gap > _NEAR_CHANCE:
         least = gap_with_bound(min(assessment.explanations.values(), key=lambda each: each.gap))
         return f"None of the priorities tried accounts for the plan much better than chance (best gap {least}, {ends})."
     sentence = f"The priorities that best fit the plan are {priorities(assessment, name)} ({gap})"
     if name == "neutral":
         return f"{sentence}; a partisan aim adds little."
-    if name in ("republicans", "democrats") and assessment.finding.party != name:
-        return f"{sentence}, which is no sign of a lean: party-blind maps also fit one party or the other."
+    if caution := lean_caution(assessment.finding.kind, assessment.finding.party, name):
+        return f"{sentence}, which is {caution}: party-blind maps also fit one party or the other."
     return f"{sentence}."
 
 
@@ -128,7 +140,7 @@ def county_sentence(assessment: Assessment) -> str:
     pieces = assessment.standing("county_splits")
     own, typical = pieces.studied - graph.county_count, pieces.median - graph.county_count
     return (
-        f"The plan has {own:,.0f} county splits. The party-blind maps keep counties whole where they can, and "
+        f"The plan has {own:,.0f} county splits. The party-blind maps {county_habit(assessment.settings)}, and "
         f"typically have {typical:,.0f}."
     )
 

@@ -19,11 +19,13 @@ from gapgrad_core.errors import first_few
 from gapgrad_core.views.error_rates import finding_caveat
 from gapgrad_core.views.finding_text import (
     NOT_A_RULING,
+    county_habit,
     finding_figures,
     finding_headline,
     finding_label,
     finding_precision,
     finding_rule,
+    sampler_sentence,
 )
 from gapgrad_core.views.tables import Table
 from gapgrad_core.views.words import cap_text, gap_claim, gap_text, lower_label, weight_text
@@ -134,17 +136,22 @@ def _gap_sentence(baseline: Baseline, scale: str) -> str | None:
     )
 
 
-def method_sentences(baseline: Baseline) -> list[str]:
-    """How the sample was drawn, and how well its chains agree."""
-    agreement = baseline.agreement
-    # Of the runs with votes, only those saved by the first release lack a finding. Their samples ignored counties.
-    counties = "keep any counties whole where they can, " if baseline.finding else ""
+def method_sentences(result: Result) -> list[str]:
+    """How the baseline's sample was drawn, and how well its chains agree."""
+    baseline = result.baseline
+    if baseline is None:
+        return []
+    agreement, has_counties = baseline.agreement, result.study.graph.county is not None
+    # The first release kept no maps, and had a sampler of its own.
+    counties = f"{county_habit(result.settings)}, " if result.sample and has_counties else ""
     drawn = (
         f"The party-blind plans were drawn by ReCom, without election data, in {agreement.chains} chains from "
         f"independent starts, {agreement.steps_between:,} steps apart. They are contiguous and within "
         f"{cap_text(baseline.max_deviation)} of equal population, {counties}and follow no legal rule that was not "
         "held. ReCom leans toward compact districts, so the shares describe its plans and not all lawful plans."
     )
+    if result.sample:
+        drawn += f" {sampler_sentence(result.settings, has_counties)}"
     if baseline.searched_again:
         drawn += " To rank its weights and gap among theirs, the studied plan was weighed again under that cap."
     mixed = f"{agreement.distinct_plans:,} of the {baseline.plans:,} plans are distinct."

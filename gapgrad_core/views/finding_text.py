@@ -3,8 +3,12 @@
 import numpy as np
 
 from gapgrad_core.analysis.records.finding import LEAST_SHIFT, LEVEL, Finding
+from gapgrad_core.analysis.settings import Settings
+from gapgrad_core.districting.model.seats import PARTIES
 
 NOT_A_RULING = "This describes the map. It does not show what anyone intended, or whether the plan is lawful."
+
+_SAME_SEATS = 1e-9
 
 
 def finding_label(kind: str, party: str | None) -> str:
@@ -31,6 +35,8 @@ def finding_headline(finding: Finding) -> str:
             f"toward {'Democrats' if finding.shift > 0 else 'Republicans'} is too close to the line to call, so run it "
             "again at a higher effort."
         )
+    if np.abs(finding.sampled - finding.expected_seats).max() <= _SAME_SEATS:
+        return "This test has nothing to go on here: every party-blind map gives the very same result as the plan."
     if finding.party is None:
         place = "is in the range of" if finding.p > LEVEL else f"is within {LEAST_SHIFT} of a seat of"
         return f"This test finds no partisan gerrymander: the plan's result {place} party-blind maps."
@@ -67,6 +73,41 @@ def finding_rule() -> str:
         f"less) and at least {LEAST_SHIFT} of a seat from their average. The lean is an advantage if the plan also "
         "ends further from a balanced result than that average."
     )
+
+
+def county_habit(settings: Settings) -> str:
+    """What the party-blind maps do about counties.
+
+    >>> county_habit(Settings()), county_habit(Settings(county_surcharge=0))
+    ('keep counties whole where they can', 'ignore counties')
+    """
+    return "keep counties whole where they can" if settings.county_surcharge else "ignore counties"
+
+
+def sampler_sentence(settings: Settings, has_counties: bool) -> str:
+    """The choices that another expert needs in order to draw the same kind of map."""
+    pair = {
+        "districts": "two neighbouring districts, every such pair being equally likely",
+        "cut_edges": "the two districts beside a random cut edge",
+    }[settings.pair_choice]
+    surcharge = f", plus {settings.county_surcharge:g} across a county line" * has_counties
+    return (
+        f"A step merges {pair}, and cuts their minimum spanning tree in two. Each edge has a random weight from 0 to "
+        f"1{surcharge}."
+    )
+
+
+def lean_caution(kind: str, party: str | None, explanation: str) -> str:
+    """What to say of a closest explanation that is a party's, when the plan was not found to lean to that party.
+
+    >>> lean_caution("ordinary", None, "democrats"), lean_caution("advantage", "democrats", "democrats")
+    ('no sign of a lean', '')
+    >>> lean_caution("inconclusive", None, "republicans"), lean_caution("inconclusive", None, "neutral")
+    ('not enough to settle the finding', '')
+    """
+    if explanation not in PARTIES or explanation == party:
+        return ""
+    return "not enough to settle the finding" if kind == "inconclusive" else "no sign of a lean"
 
 
 def p_text(p: float) -> str:

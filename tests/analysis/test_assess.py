@@ -101,6 +101,7 @@ def test_a_plan_put_over_the_cap_by_whole_precincts_is_assessed_under_the_usual_
         (Settings(objectives="perimeter,favor_democrats"), "not favor_democrats"),
         (Settings(baseline=100), "Leave out --baseline"),
         (Settings(scale="raw"), "attainable scale"),
+        (Settings(engine="cbc"), "CBC cannot handle expected seats"),
         (Settings(hold="people_moved"), "--prior"),
     ],
 )
@@ -131,6 +132,22 @@ def test_the_best_gap_quoted_is_the_least():
         for name, each in found.explanations.items()
     }
     assert "best gap at least 0.92," in answer_lines(replace(found, explanations=explanations))[3]
+
+
+def test_an_undecided_plan_is_not_said_to_show_no_lean():
+    found = full_assessment()
+    for kind, words in (("inconclusive", "not enough to settle"), ("ordinary", "no sign of a lean")):
+        assert words in answer_lines(replace(found, finding=replace(found.finding, kind=kind, party=None)))[3]
+
+
+def test_no_party_explains_a_plan_where_every_map_gives_nearly_the_same_seats():
+    graph = random_graph(10, 0)
+    share = np.linspace(0.68, 0.72, 10)
+    graph = replace(graph, dem=100 * share, rep=100 * (1 - share))
+    best = max(all_plans(graph, 3, 0.4), key=lambda plan: naive_seats(graph, groups_of(plan)))
+    found = assess(study_of(graph, best), replace(QUICK, max_deviation=0.4, hold="none"))
+    assert found.explanations["democrats"].gap < 1e-6 < 0.1 < found.explanations["neutral"].gap
+    assert found.best_explanation == "neutral" and "too little for a partisan aim" in answer_lines(found)[3]
 
 
 def test_a_district_without_votes_is_named():

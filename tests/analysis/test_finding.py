@@ -16,6 +16,7 @@ from gapgrad_core.districting.model.study import Election, Study
 from gapgrad_core.errors import InputError
 from gapgrad_core.parallel import LocalRunner
 from gapgrad_core.plain import plain
+from gapgrad_core.views.finding_text import finding_headline
 
 SIDE = 8
 ROW, COLUMN = np.divmod(np.arange(SIDE * SIDE), SIDE)
@@ -152,13 +153,44 @@ def test_the_warnings_name_what_the_sample_does_not_keep(cracked):
     assert "Only 2 of the 40" in warned(stuck)
 
 
+def test_a_larger_surcharge_splits_fewer_counties():
+    def pieces(surcharge):
+        sample = reach_finding(striped_case(CRACKED, county_surcharge=surcharge), RUNNER)[0]
+        return np.mean([len({*zip(COLUMN // 4, plan, strict=True)}) for plan in sample.assignments])
+
+    assert pieces(0) > pieces(0.5) > pieces(1)
+
+
+@pytest.mark.parametrize(("surcharge", "expected"), [(0, ["more"]), (0.5, ["ignore", "more"]), (1, ["ignore", "less"])])
+def test_the_county_retests_are_named_against_the_runs_own_surcharge(cracked, surcharge, expected):
+    retests = retest_finding(striped_case(CRACKED, county_surcharge=surcharge), cracked[1], RUNNER, plans=8)
+    labels = [each.label for each in retests.trials if each.family == "counties"]
+    assert all(word in label for word, label in zip(expected, labels, strict=True))
+
+
+@pytest.mark.parametrize("surcharge", [-0.1, 1.5, float("nan"), "high"])
+def test_a_surcharge_out_of_range_is_refused(surcharge):
+    with pytest.raises(InputError, match="Give a number from 0"):
+        Settings(county_surcharge=surcharge)
+
+
+def test_a_sample_that_never_differs_from_the_plan_clears_nothing():
+    assert "nothing to go on" in finding_headline(verdict(4.0, np.full(1000, 4.0)))
+    assert "finds no partisan gerrymander" in finding_headline(verdict(4.0, 4 + 0.3 * NOISE))
+
+
 def test_retests_change_one_thing_at_a_time(cracked):
     case, sample, finding = cracked
     trials = {each.label: each for each in retest_finding(case, sample, RUNNER).trials}
     families = [each.family for each in trials.values()]
-    assert families == ["election", *(name for name in ("swing", "spread", "counties", "seed") for _ in range(2))]
+    assert families == ["election", *["swing"] * 2, *["spread"] * 2, *["counties"] * 3, "pairs", *["seed"] * 2]
     assert (trials["votes from reversed"].party, trials["votes from reversed"].p) == ("republicans", finding.p)
     assert trials["seed 1"].shift == reach_finding(striped_case(CRACKED, seed=1), RUNNER)[1].shift
+    for label, setting in (
+        ("maps that keep counties whole less strictly", {"county_surcharge": 0.5}),
+        ("a sampler that redraws long borders more often", {"pair_choice": "cut_edges"}),
+    ):
+        assert trials[label].shift == reach_finding(striped_case(CRACKED, **setting), RUNNER)[1].shift
     assert len({each.shift for each in trials.values()}) == len(trials)
     swapped = retest_finding(striped_case(CRACKED, swap=True), sample, RUNNER).trials
     assert sorted((each.p, each.kind, str(OTHER[each.party])) for each in swapped) == sorted(

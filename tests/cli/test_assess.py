@@ -32,6 +32,14 @@ def test_the_text_opens_with_the_answer_in_five_lines(units, capsys):
     assert len(opening) <= 5 and "gerrymander" in opening[0]
 
 
+def test_the_samplers_options_reach_the_settings_and_a_bad_one_is_explained(units, capsys):
+    assert assessed(units, "--json", "--county-surcharge", "0", "--pair-choice", "cut_edges") == 0
+    settings = json.loads(capsys.readouterr().out)["settings"]
+    assert (settings["county_surcharge"], settings["pair_choice"]) == (0, "cut_edges")
+    assert assessed(units, "--county-surcharge", "2") == 2
+    assert "Give a number from 0" in capsys.readouterr().err
+
+
 def test_the_json_has_the_documented_keys_and_the_saved_maps_give_its_figures(units, tmp_path, capsys):
     run, table = str(tmp_path / "run.gapgrad"), tmp_path / "maps.csv"
     assert assessed(units, "--json", "--hold", "cut_edges", "--out", run) == 0

@@ -46,6 +46,8 @@ def words(elements):
         {"seed": "-1"},
         {"objectives": "beauty"},
         {"range_tolerance": "nan"},
+        {"county_surcharge": "2"},
+        {"pair_choice": "any"},
         {"hold": "cut_edges=few"},
         {"spread": "7"},
     ],
@@ -114,7 +116,7 @@ def test_every_page_follows_an_assessment(parameters):
     shown = {name: opened(name, **asked) for name in ("assess", "what_if", "evidence", "methods", "report")}
     assert not any(app.error for app in shown.values())
     headline = words(shown["assess"].header)
-    assert "party-blind maps" in headline and headline in words(shown["evidence"].markdown)
+    assert "party-blind map" in headline and headline in words(shown["evidence"].markdown)
     assert ("retests" in words(shown["evidence"].markdown)) == ("sensitivity" in parameters)
     assert shown["what_if"].slider
 
@@ -129,6 +131,22 @@ def test_a_rule_and_its_limit_reach_the_alternatives():
     assert "at most 16 cut edges" in words(
         opened("assess", state="SIM1", effort="quick", hold="cut_edges=16", run="1").caption
     )
+
+
+def test_the_samplers_settings_reach_the_run():
+    asked = {"state": "SIM1", "effort": "quick", "run": "1"}
+    app = opened("assess", **asked, county_surcharge="0.25", pair_choice="cut_edges")
+    settings = app.session_state["latest run"][1].settings
+    assert (settings.county_surcharge, settings.pair_choice) == (0.25, "cut_edges")
+
+
+def test_a_saved_assessment_opens_with_the_sampler_that_made_it():
+    runs_folder().mkdir()
+    shutil.copy(paths.ROOT / "tests" / "runs" / "version-2.gapgrad", runs_folder() / f"{'a' * 32}.gapgrad")
+    app = opened("report", runs="finished", open="a" * 32)
+    assert "pattern of a partisan gerrymander" in words(app.header)
+    assert control(app.number_input, "How firmly they keep counties whole").value == 0.5
+    assert "Compactness alone can give this result" in words(app.caption)
 
 
 def test_an_error_names_a_control_and_no_flag():

@@ -15,7 +15,7 @@ from gapgrad_core.districting.model.rules import Rule
 from gapgrad_core.districting.randomness import stream
 from gapgrad_core.districting.sampling.blind_graph import EDGE_BITS, WEIGHT_BITS, BlindGraph
 from gapgrad_core.districting.sampling.layout import Layout, merge
-from gapgrad_core.districting.sampling.recom import Sampler, ToleranceNotMet, sample_plans, thinned
+from gapgrad_core.districting.sampling.recom import Sampler, ToleranceNotMet, thinned
 from gapgrad_core.districting.sampling.trees import Region, Tree, draw_tree, parent_of
 from gapgrad_core.io.load import load
 from gapgrad_core.parallel import LocalRunner
@@ -27,9 +27,9 @@ def graph_of(edges, population):
     return UnitGraph(ids, ids, np.array(population, float), np.array(edges, np.int32))
 
 
-def sampled(graph, districts, cap, plans, seed=0, workers=1, rules=()):
+def sampled(graph, districts, cap, plans, seed=0, workers=1, rules=(), **choices):
     problem = Problem(graph, districts, ("cut_edges",), cap, rules)
-    return sample_plans(problem, plans, seed, LocalRunner(workers)).assignments
+    return Sampler(problem, seed, LocalRunner(workers), **choices).sample(plans).assignments
 
 
 def partition(district_of):
@@ -69,12 +69,13 @@ def chances_of_cuts(network, is_balanced, crosses):
     return {cut: chance / chances.total() for cut, chance in chances.items()}
 
 
-def stationary_distribution(graph, plans, keeps_rules=lambda plan: True):
+def stationary_distribution(graph, plans, keeps_rules=lambda plan: True, by_cut_edges=False):
     network, county = network_of(graph), np.zeros(graph.size) if graph.county is None else graph.county
     step = np.zeros((len(plans), len(plans)))
     for row, plan in enumerate(plans):
-        pairs = [pair for pair in itertools.combinations(plan, 2) if nx.cut_size(network, *pair)]
-        for first, second in pairs:
+        borders = {pair: nx.cut_size(network, *pair) for pair in itertools.combinations(plan, 2)}
+        pairs = Counter({pair: edges if by_cut_edges else 1 for pair, edges in borders.items() if edges})
+        for (first, second), odds in pairs.items():
             cuts = chances_of_cuts(
                 network.subgraph(first | second),
                 lambda units: 2 <= graph.population[list(units)].sum() <= 6,
@@ -82,11 +83,11 @@ def stationary_distribution(graph, plans, keeps_rules=lambda plan: True):
             )
             for cut, chance in cuts.items():
                 after = plan - {first, second} | cut
-                step[row, plans.index(after) if keeps_rules(after) else row] += chance / len(pairs)
+                step[row, plans.index(after) if keeps_rules(after) else row] += chance * odds / pairs.total()
     return np.linalg.matrix_power(step, 500)[list(map(keeps_rules, plans)).index(True)]
 
 
-@pytest.mark.parametrize("change", ["nothing", "counties", "rule"])
+@pytest.mark.parametrize("change", ["nothing", "counties", "rule", "pairs"])
 def test_frequencies_match_the_exact_stationary_distribution(change):
     plain = graph_of([[0, 1], [1, 2], [3, 4], [4, 5], [0, 3], [1, 4], [2, 5]], [3, 2, 2, 1, 3, 1])
     plans = [partition(plan) for plan in all_plans(plain, 3, 0.5)]
@@ -99,8 +100,11 @@ def test_frequencies_match_the_exact_stationary_distribution(change):
         graph = replace(plain, counts={"incumbents": np.array([0.0, 1, 1, 0, 0, 0])})
         rules = (Rule("incumbent_pairings", 0),)
         chances = stationary_distribution(graph, plans, lambda plan: not any({1, 2} <= each for each in plan))
+    if change == "pairs":
+        chances = stationary_distribution(graph, plans, by_cut_edges=True)
+    choices = {"county_surcharge": 0.5, "pair_choice": "cut_edges" if change == "pairs" else "districts"}
     expected, error = 6000 * chances, 4 * np.sqrt(6000 * chances)
-    counts = Counter(map(partition, sampled(graph, 3, 0.5, 6000, rules=rules)))
+    counts = Counter(map(partition, sampled(graph, 3, 0.5, 6000, rules=rules, **choices)))
     assert (np.abs(6000 * wrong - expected) > error).any(), "a sampler that ignores the change must fail"
     assert set(counts) <= set(plans)
     assert (np.abs([counts[plan] for plan in plans] - expected) <= error).all()

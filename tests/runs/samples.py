@@ -28,6 +28,8 @@ VERSION_2 = Path(__file__).with_name("version-2.gapgrad")
 """`full_assessment()` as the second release saved it, and never made again either."""
 VERSION_2_ANALYSIS = Path(__file__).with_name("version-2-analysis.gapgrad")
 """Likewise `held_result()`."""
+VERSION_3 = Path(__file__).with_name("version-3.gapgrad")
+"""`full_assessment()` with both of the sampler's settings changed, as the third release saved it. Never made again."""
 
 
 def random_plan(graph, districts, seed, cap=0.3):

@@ -24,6 +24,7 @@ from tests.runs.samples import (
     VERSION_1,
     VERSION_2,
     VERSION_2_ANALYSIS,
+    VERSION_3,
     analysed,
     edited,
     full_assessment,
@@ -130,10 +131,21 @@ def test_the_second_version_still_opens_and_verifies():
         len(assessment.sample.assignments) == 800 and assessment.retests.trials and len(assessment.study.shapes) == 64
     )
     assert (result.scale, result.gap) == ("attainable", pytest.approx(0.58299028))
+    assert (assessment.settings.county_surcharge, assessment.settings.pair_choice) == (0.5, "districts")
+    assert "--county-surcharge" in assessment.arguments()
     assert result.problem.rules and result.baseline.finding and result.sensitivity.retests
     for path in (VERSION_2, VERSION_2_ANALYSIS):
         assert json.loads(members_of(path.read_bytes())["manifest.json"])["version"] == 2
         assert verify_run(path).faults == ()
+
+
+def test_the_third_version_still_opens_and_verifies():
+    assessment = open_run(VERSION_3)
+    assert json.loads(members_of(VERSION_3.read_bytes())["manifest.json"])["version"] == 3
+    assert (assessment.settings.county_surcharge, assessment.settings.pair_choice) == (1, "cut_edges")
+    assert (assessment.finding.kind, assessment.finding.shift) == ("advantage", pytest.approx(-1.38680606))
+    assert "pairs" in [trial.family for trial in assessment.retests.trials]
+    assert verify_run(VERSION_3).faults == ()
 
 
 def test_saving_an_opened_run_changes_nothing_and_credits_the_first_software():
@@ -197,7 +209,7 @@ def with_manifest(**changes):
 
 REFUSED = {
     "not a GapGrad run file": [b"", b"id,district\n", KEPT[:-200], zipped({"a.shp": b""}), with_manifest(format="x")],
-    "version 3 .* Upgrade": [with_manifest(version=3)],
+    "version 4 .* Upgrade": [with_manifest(version=4)],
     "checksum of run.json": [edited(KEPT, setting("result", "fit", "gap", to=0.5), checksums=False)],
     "but holds": [with_member("extra.py", b"")],
     "not valid JSON": [with_member("run.json", text) for text in (b"{", b"[" * 100_000, b'{"a":1,"a":2}', b"\xff")],

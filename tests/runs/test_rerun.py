@@ -4,12 +4,16 @@ import pytest
 
 from gapgrad_core import reweigh
 from gapgrad_core.analysis.analyze import extend
+from gapgrad_core.analysis.evidence.finding import reach_finding
 from gapgrad_core.analysis.weights.fit import fit_weights
 from gapgrad_core.districting.model.front import Front
-from gapgrad_core.runs.file import run_bytes
+from gapgrad_core.parallel import LocalRunner
+from gapgrad_core.runs.file import open_run, run_bytes
 from gapgrad_core.runs.rerun import verify_by_rerun
 from gapgrad_core.runs.verify import verify_run
 from tests.runs.samples import (
+    VERSION_2,
+    VERSION_2_ANALYSIS,
     analysed,
     edited,
     full_assessment,
@@ -31,6 +35,21 @@ def test_a_run_with_every_part_repeats_even_after_a_change_of_scale():
 def test_an_assessment_and_an_attainable_result_repeat():
     for saved in (full_assessment(), reweigh(held_result(), scale="relative")):
         assert verify_by_rerun(run_bytes(saved), workers=1).faults == ()
+
+
+def test_a_file_of_version_2_repeats_with_the_sampler_that_made_it():
+    assert verify_by_rerun(VERSION_2_ANALYSIS, workers=1).faults == ()
+    # The assessment's search could go otherwise on another processor. Its sampler rests on whole numbers.
+    saved = open_run(VERSION_2)
+    assert (reach_finding(saved.case, LocalRunner(1))[0].assignments == saved.sample.assignments).all()
+
+
+def test_a_retest_dropped_from_a_present_file_fails_the_rerun():
+    def drop(run):
+        retests = run["result"]["sensitivity"]["retests"]
+        retests["trials"] = [trial for trial in retests["trials"] if trial["family"] != "pairs"]
+
+    assert "retests.trials" in verify_by_rerun(edited(run_bytes(held_result()), drop), workers=1).faults[0]
 
 
 def test_a_searched_and_extended_run_repeats():

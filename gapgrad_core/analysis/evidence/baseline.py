@@ -9,7 +9,7 @@ from gapgrad_core.analysis.case import Case
 from gapgrad_core.analysis.evidence.agreement import agreement_of
 from gapgrad_core.analysis.evidence.batch import Batch, first_among, fit_standing, least_gaps, own_divisors
 from gapgrad_core.analysis.evidence.cautions import sample_warnings
-from gapgrad_core.analysis.evidence.finding import blind_problem, finding_of
+from gapgrad_core.analysis.evidence.finding import blind_problem, blind_sampler, finding_of
 from gapgrad_core.analysis.pipeline import find_and_fit
 from gapgrad_core.analysis.records.baseline import (
     MOST_R_HAT,
@@ -29,7 +29,6 @@ from gapgrad_core.districting.model.objectives import OBJECTIVES
 from gapgrad_core.districting.model.problem import Problem
 from gapgrad_core.districting.model.sample import Sample
 from gapgrad_core.districting.model.study import Study
-from gapgrad_core.districting.sampling.recom import sample_plans
 from gapgrad_core.districting.scores.partisan import DEMOCRATS, REPUBLICANS
 from gapgrad_core.errors import InputError
 from gapgrad_core.parallel import Runner
@@ -61,7 +60,7 @@ def baseline_sample(case: Case, runner: Runner, progress: Progress = quiet) -> S
     Raises `ToleranceNotMet`, an `InputError`, if the units admit no sample within the cap and the rules.
     """
     plans = case.settings.baseline or AUTOMATIC_BASELINE
-    return sample_plans(blind_problem(case), plans, case.settings.seed, runner, progress)
+    return blind_sampler(case, runner).sample(plans, progress=progress)
 
 
 def run_baseline(

@@ -74,8 +74,8 @@ def _rule_warnings(case: Case, sample: Sample) -> Iterator[str]:
             )
             if over:
                 yield (
-                    f"The party-blind plans keep counties whole where they can, but not to a limit: about {over:.0%} "
-                    f"of them break the rule of {words}."
+                    f"The party-blind plans are not held to a limit on county splits: about {over:.0%} of them break "
+                    f"the rule of {words}."
                 )
 
 

@@ -18,7 +18,7 @@ from gapgrad_core.districting.model.problem import Problem
 from gapgrad_core.districting.model.sample import Sample
 from gapgrad_core.districting.model.seats import PARTIES, balanced_seats, leading_party, other_party
 from gapgrad_core.districting.model.shapes import Shape, term
-from gapgrad_core.districting.sampling.blind_graph import COUNTY_SURCHARGE, kept_rules
+from gapgrad_core.districting.sampling.blind_graph import kept_rules
 from gapgrad_core.districting.sampling.recom import Sampler, thinned
 from gapgrad_core.errors import InputError
 from gapgrad_core.jit import kernel
@@ -51,14 +51,16 @@ def blind_problem(case: Case) -> Problem:
     """The cap and the rules that every party-blind plan keeps."""
     problem, cap = case.problem, case.settings.max_deviation
     if cap is None:
-        limits = [rule.limit / problem.ideal_population for rule in problem.rules if rule.name == "population"]
-        cap = limits[0] if limits else default_cap(case.study)
+        cap = default_cap(case.study) if problem.cap is None else problem.cap
     return Problem(problem.graph, problem.districts, ("cut_edges",), cap, kept_rules(problem))
 
 
-def reach_finding(
-    case: Case, runner: Runner, progress: Progress = quiet, county_surcharge: float = COUNTY_SURCHARGE
-) -> tuple[Sample, Finding]:
+def blind_sampler(case: Case, runner: Runner) -> Sampler:
+    settings = case.settings
+    return Sampler(blind_problem(case), settings.seed, runner, settings.county_surcharge, settings.pair_choice)
+
+
+def reach_finding(case: Case, runner: Runner, progress: Progress = quiet) -> tuple[Sample, Finding]:
     """Sample until the plan is clearly on one side of the line, or the effort is spent.
 
     Votes decide only when the chains stop. Raises `ToleranceNotMet`, an `InputError`, if they cannot start.
@@ -66,7 +68,7 @@ def reach_finding(
     if case.study.graph.dem is None:
         raise InputError("These units have no votes, so no party's seats can be compared. Add votes for both parties.")
     budget = BUDGETS[case.settings.effort]
-    sampler = Sampler(blind_problem(case), case.settings.seed, runner, county_surcharge)
+    sampler = blind_sampler(case, runner)
     sample = sampler.sample(budget.first_plans, FIRST_SPACING, part_of(progress, 0, 0.5))
     done = 0.5
     while True:

@@ -4,29 +4,34 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from gapgrad_core.analysis.case import Case
-from gapgrad_core.analysis.evidence.finding import blind_problem, finding_of, reach_finding
+from gapgrad_core.analysis.evidence.finding import blind_sampler, finding_of, reach_finding
 from gapgrad_core.analysis.records.finding import Finding, Retest, Retests
+from gapgrad_core.analysis.settings import Settings
 from gapgrad_core.control import Progress, checkpoint, quiet
 from gapgrad_core.districting.model.graph import SEAT_DEM, SEAT_REP
 from gapgrad_core.districting.model.sample import Sample
 from gapgrad_core.districting.model.study import Election, Study
-from gapgrad_core.districting.sampling.blind_graph import COUNTY_SURCHARGE
-from gapgrad_core.districting.sampling.recom import Sampler, ToleranceNotMet
+from gapgrad_core.districting.sampling.blind_graph import PAIR_CHOICES
+from gapgrad_core.districting.sampling.recom import ToleranceNotMet
 from gapgrad_core.districting.scores.partisan import swung
 from gapgrad_core.errors import first_few
 from gapgrad_core.parallel import Runner
 
 SWING = 0.05
 SPREADS = (0.03, 0.05, 0.07)
-SURCHARGES = {"maps that ignore counties": 0.0, "maps that keep counties whole more strictly": 1.0}
 OTHER_SEEDS = 2
 OTHER_ELECTIONS = 6
+
+_PAIR_LABELS = {
+    "districts": "a sampler that redraws all borders equally often",
+    "cut_edges": "a sampler that redraws long borders more often",
+}
 
 
 def retest_finding(
     case: Case, sample: Sample, runner: Runner, progress: Progress = quiet, plans: int | None = None
 ) -> Retests:
-    """Other votes and spreads are judged on the same maps. Other county rules and seeds each get a new sample.
+    """Other votes and spreads are judged on the same maps. Other samplers and seeds each get a new sample.
 
     That is of `plans` plans, as a baseline's is, or by default as large as the finding needs.
     """
@@ -35,27 +40,42 @@ def retest_finding(
     for family, label, study in _other_votes(case.study, skipped):
         checkpoint()
         trials.append(_retest(family, label, finding_of(replace(case, study=study), sample)))
-    seed = case.settings.seed
-    changes = [("seed", f"seed {seed + step}", seed + step, COUNTY_SURCHARGE) for step in range(1, OTHER_SEEDS + 1)]
-    if case.study.graph.county is None:
-        reason = "every map is made of whole counties" if case.study.level == "county" else "the units have no counties"
-        skipped.append(f"The county rule was not varied, because {reason}.")
-    else:
-        changes[:0] = [("counties", label, seed, surcharge) for label, surcharge in SURCHARGES.items()]
-    for index, (family, label, other_seed, surcharge) in enumerate(changes):
+    changes = list(_other_samples(case, skipped))
+    for index, (family, label, settings) in enumerate(changes):
         progress(f"Testing again with {label}", index / len(changes))
-        reseeded = replace(case, settings=replace(case.settings, seed=other_seed))
         try:
-            trials.append(_retest(family, label, _found_afresh(reseeded, surcharge, plans, runner)))
+            trials.append(_retest(family, label, _found_afresh(replace(case, settings=settings), plans, runner)))
         except ToleranceNotMet as error:
             skipped.append(f"The test with {label} gave no answer: {error.cause}")
     return Retests(tuple(trials), tuple(skipped))
 
 
-def _found_afresh(case: Case, surcharge: float, plans: int | None, runner: Runner) -> Finding:
+def _other_samples(case: Case, skipped: list[str]) -> Iterator[tuple[str, str, Settings]]:
+    settings = case.settings
+    if case.study.graph.county is None:
+        reason = "every map is made of whole counties" if case.study.level == "county" else "the units have no counties"
+        skipped.append(f"The county rule was not varied, because {reason}.")
+    else:
+        own = settings.county_surcharge
+        for label, surcharge, applies in (
+            ("maps that ignore counties", 0.0, own > 0),
+            ("maps that keep counties whole less strictly", 0.5, own > 0.5),
+            ("maps that keep counties whole more strictly", 1.0, own < 1),
+        ):
+            if applies:
+                yield "counties", label, replace(settings, county_surcharge=surcharge)
+    # Two districts make only one pair.
+    for choice in PAIR_CHOICES if case.plan.districts > 2 else ():
+        if choice != settings.pair_choice:
+            yield "pairs", _PAIR_LABELS[choice], replace(settings, pair_choice=choice)
+    for seed in range(settings.seed + 1, settings.seed + 1 + OTHER_SEEDS):
+        yield "seed", f"seed {seed}", replace(settings, seed=seed)
+
+
+def _found_afresh(case: Case, plans: int | None, runner: Runner) -> Finding:
     if plans is None:
-        return reach_finding(case, runner, quiet, surcharge)[1]
-    return finding_of(case, Sampler(blind_problem(case), case.settings.seed, runner, surcharge).sample(plans))
+        return reach_finding(case, runner)[1]
+    return finding_of(case, blind_sampler(case, runner).sample(plans))
 
 
 def other_elections(study: Study, in_use: str | None, skipped: list[str]) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from gapgrad_core.analysis.case import Case
 from gapgrad_core.analysis.records.baseline import FitStanding, Standing
-from gapgrad_core.analysis.records.finding import Finding, Retests
+from gapgrad_core.analysis.records.finding import LEAST_SHIFT, Finding, Retests
 from gapgrad_core.analysis.records.result import Result
 from gapgrad_core.analysis.settings import Settings, population_hold
 from gapgrad_core.arrays import Floats, Integers
@@ -51,6 +51,11 @@ class Reach:
     share_taken: float | None
     """How much of the way the plan has gone from the sample's median to the end on its side; None if there is none."""
 
+    @property
+    def is_narrow(self) -> bool:
+        """Whether the whole range is less than the least shift that counts as a lean."""
+        return self.high.seats - self.low.seats < LEAST_SHIFT
+
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
@@ -84,19 +89,21 @@ class Assessment:
 
     @property
     def best_explanation(self) -> str | None:
-        """The name of the one with the least gap, unless that is within `LEAST_GAIN` of "neutral"."""
+        """The name of the one with the least gap, unless that is within `LEAST_GAIN` of "neutral".
+
+        It is "neutral" too where the seats barely vary, since the attainable scale then magnifies noise.
+        """
+        if self.reach and self.reach.is_narrow:
+            return "neutral"
         gaps = {name: round(each.gap + LEAST_GAIN * (name != "neutral"), 6) for name, each in self.explanations.items()}
         return min(gaps, key=gaps.__getitem__, default=None)
 
     @property
     def max_deviation(self) -> float:
         """The cap on every sampled plan and rival. Where population is an objective, a rule supplies it."""
-        limits = [
-            round(rule.limit / self.problem.ideal_population, 12)
-            for rule in self.problem.rules
-            if rule.name == "population"
-        ]
-        return min(cap for cap in (self.settings.max_deviation, *limits) if cap is not None)
+        cap = self.problem.cap
+        assert cap is not None
+        return cap if cap == self.settings.max_deviation else round(cap, 12)
 
     @property
     def landmarks(self) -> dict[str, Landmark]:

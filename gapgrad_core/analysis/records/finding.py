@@ -51,7 +51,7 @@ class Retest:
     """The finding when one choice is changed."""
 
     family: str
-    """"election", "swing", "spread", "counties" or "seed"."""
+    """"election", "swing", "spread", "counties", "pairs" or "seed"."""
     label: str
     """The change in a visitor's words, such as "a 5-point swing to Democrats"."""
     kind: str

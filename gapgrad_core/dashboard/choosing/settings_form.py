@@ -19,6 +19,7 @@ _SCALES = {"relative": "Relative", "raw": "Raw", "attainable": "Attainable"}
 _PRESETS = {NONE: "The full map", "paper": "Coarse graphs alone, as in the paper"}
 _ENGINES = {"auto": "Automatic", "enumerate": "Enumeration", "cbc": "CBC (slow)", "search": "Search"}
 _MATCHINGS = {"random": "Random", "population": "Population-weighted"}
+_PAIRS = {"districts": "All equally often", "cut_edges": "Long ones more often"}
 _MOST = {"ensemble": 1024, "rounds": 20, "seed": 2**31 - 1, "baseline": 20_000}
 
 
@@ -33,7 +34,7 @@ def assessment_form(choice: Choice) -> Settings:
         # The usual rules depend only on whether population is weighed, and asking so can refuse no objective.
         weighed = ("population",) if "population" in objectives else ("cut_edges",)
         hold = pick_rules(study, tuple(case_to_assess(study, Settings(objectives=weighed)).settings.hold or ()))
-        settings = replace(settings, hold=hold, **_effort_and_seed())
+        settings = replace(settings, hold=hold, **_effort_and_seed(), **_sampler_settings())
     return case_to_assess(study, replace(settings, sensitivity=_asks_for_sensitivity())).settings
 
 
@@ -56,7 +57,7 @@ def analysis_form(choice: Choice) -> Settings:
             )
         chosen |= _effort_and_seed()
     with choice.row.popover("Expert settings"):
-        expert = _expert_settings()
+        expert = _expert_settings() | _sampler_settings()
     baseline = address.number_in("baseline", 0, 0, _MOST["baseline"]) if address.read("baseline") else None
     given: dict[str, Any] = {name: None if value == NONE else value for name, value in (chosen | expert).items()}
     return Settings(**given, baseline=baseline, sensitivity=_asks_for_sensitivity()).resolved(study)
@@ -87,6 +88,24 @@ def _effort_and_seed() -> dict[str, Any]:
         hint = "The same seed gives the same answer."
         seed = address.number("Seed", "seed", Settings.seed, (0, _MOST["seed"]), clears=ASK_AGAIN, help=hint)
     return {"effort": effort, "seed": seed}
+
+
+def _sampler_settings() -> dict[str, Any]:
+    with st.expander("The party-blind maps"):
+        surcharge = address.number(
+            CONTROLS["county_surcharge"],
+            "county_surcharge",
+            Settings.county_surcharge,
+            (0.0, 1.0),
+            clears=ASK_AGAIN,
+            step=0.25,
+            help="At 0 they ignore counties. At the usual value they split about as many as enacted plans do.",
+        )
+        hint = "Both are standard forms of the sampler. Redrawing long borders gives slightly more compact maps."
+        pairs = address.select(
+            CONTROLS["pair_choice"], "pair_choice", _PAIRS, Settings.pair_choice, clears=ASK_AGAIN, help=hint
+        )
+    return {"county_surcharge": surcharge, "pair_choice": pairs}
 
 
 def _expert_settings() -> dict[str, Any]:

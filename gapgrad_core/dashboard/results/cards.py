@@ -8,8 +8,8 @@ import streamlit as st
 from gapgrad_core.analysis.records.assessment import Assessment
 from gapgrad_core.analysis.records.baseline import Standing
 from gapgrad_core.districting.model.objectives import OBJECTIVES
-from gapgrad_core.districting.model.seats import PARTIES
 from gapgrad_core.views.assessment_text import EXPLANATION_TITLES, gap_with_bound
+from gapgrad_core.views.finding_text import lean_caution
 from gapgrad_core.views.style import BETTER, PARTY_MARKS
 
 KEY = (
@@ -24,9 +24,9 @@ def show_cards(assessment: Assessment) -> None:
 
 
 def _card(assessment: Assessment, name: str) -> str:
-    result, chance = assessment.explanations[name], assessment.chance[name]
+    result, chance, finding = assessment.explanations[name], assessment.chance[name], assessment.finding
     # A party-blind map also fits one party or the other, so a party's card stands out only if the plan leans to it.
-    is_closest = name == assessment.best_explanation and (name not in PARTIES or name == assessment.finding.party)
+    is_closest = name == assessment.best_explanation and not lean_caution(finding.kind, finding.party, name)
     low, high = np.quantile(chance.gap.sampled, [0.025, 0.975])
     parts = [
         f"<h4>{EXPLANATION_TITLES[name]}</h4><small>{'Comes closest' * is_closest}</small>",

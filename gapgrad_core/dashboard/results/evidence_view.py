@@ -43,7 +43,7 @@ def show_retests(assessment: Assessment) -> None:
         paragraphs([retest_sentence(assessment, assessment.retests)])
         _show_trials(assessment.retests)
     else:
-        _offer_sensitivity("Retest the finding", "other elections, swings, spreads, county rules and seeds")
+        _offer_sensitivity("Retest the finding", "other elections, swings, spreads, county rules, samplers and seeds")
 
 
 def _show_trials(retests: Retests) -> None:

@@ -48,7 +48,8 @@ class Task:
         if run.study is not self.study or question_of(run) != self.question:
             return False
         if self.question == FINDING:
-            names = ("objectives", "max_deviation", "hold", "effort", "seed", "sensitivity")
+            names: tuple[str, ...] = ("objectives", "max_deviation", "hold", "effort", "seed", "sensitivity")
+            names += ("county_surcharge", "pair_choice")
             return all(getattr(run.settings, name) == getattr(self.settings, name) for name in names)
         made = replace(run.settings, hold=run.settings.hold or None)
         return Task(WEIGHTS, run.study, made).searched.arguments() == self.searched.arguments()

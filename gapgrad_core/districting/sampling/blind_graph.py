@@ -10,8 +10,13 @@ from gapgrad_core.districting.model.problem import Problem
 from gapgrad_core.districting.model.rules import Rule
 from gapgrad_core.districting.model.shapes import Shape
 
-COUNTY_SURCHARGE = 0.5
-"""Added to the random weight, from 0 to 1, of an edge across a county line. From 1 on, more changes nothing."""
+COUNTY_SURCHARGE = 0.75
+"""Added to the random weight, from 0 to 1, of an edge across a county line. From 1 on, more changes nothing.
+
+At this value, sampled plans split about as many counties as enacted ones. `benchmarks/sampler_choices.py` shows it.
+"""
+PAIR_CHOICES = ("districts", "cut_edges")
+"""What a step picks at random: two neighbouring districts, or a cut edge, which redraws long borders more often."""
 RULE_SURCHARGE = 1.0
 """The same for the lines of a held rule's regions or earlier districts. Without it, hardly any step keeps the rule."""
 
@@ -22,6 +27,7 @@ WEIGHT_BITS, EDGE_BITS = 28, 32
 class BlindGraph(NamedTuple):
     """Indices are unsigned, which spares the kernels a test for negative ones."""
 
+    edges: Integers
     start: Integers
     neighbor: Integers
     surcharge: Integers
@@ -31,9 +37,12 @@ class BlindGraph(NamedTuple):
     ideal: float
     allowed: float
     """How many people a district may be from `ideal`."""
+    picks_cut_edges: bool
 
     @classmethod
-    def of(cls, problem: Problem, county_surcharge: float = COUNTY_SURCHARGE) -> "BlindGraph":
+    def of(
+        cls, problem: Problem, county_surcharge: float = COUNTY_SURCHARGE, pair_choice: str = PAIR_CHOICES[0]
+    ) -> "BlindGraph":
         graph, adjacency = problem.graph, problem.graph.adjacency
         charges = {} if graph.county is None else {"county": county_surcharge}
         for rule in kept_rules(problem):
@@ -45,6 +54,7 @@ class BlindGraph(NamedTuple):
             parts = graph.partitions[partition][graph.edges]
             surcharge += charge * (parts[:, 0] != parts[:, 1])
         return cls(
+            np.ascontiguousarray(graph.edges, np.uint32),
             adjacency.start.astype(np.uint32),
             adjacency.neighbor.astype(np.uint32),
             (surcharge[adjacency.edge] * 2**WEIGHT_BITS).astype(np.int64) << EDGE_BITS,
@@ -52,6 +62,7 @@ class BlindGraph(NamedTuple):
             int(problem.districts),
             float(problem.ideal_population),
             float(problem.allowed_deviation),
+            pair_choice == "cut_edges",
         )
 
 

@@ -9,7 +9,7 @@ from gapgrad_core.districting.model.plan import DISTRICT_TYPE
 from gapgrad_core.districting.randomness import Stream, below
 from gapgrad_core.districting.sampling.blind_graph import BlindGraph
 from gapgrad_core.districting.sampling.trees import Region
-from gapgrad_core.jit import hot_loop
+from gapgrad_core.jit import hot_loop, widened
 
 _SLOT_BITS = 32
 _SLOT = 2**_SLOT_BITS - 1
@@ -39,10 +39,15 @@ class Layout(NamedTuple):
 
 
 @hot_loop
-def neighbouring_pair(layout: Layout, random: Stream) -> tuple[int, int]:
-    """Two districts that touch, every such pair being equally likely."""
+def neighbouring_pair(graph: BlindGraph, layout: Layout, random: Stream) -> tuple[int, int]:
+    """Two districts that touch. Every such pair is equally likely, or else every edge between two."""
     while True:
-        first, second = below(random, len(layout.touches)), below(random, len(layout.touches))
+        if graph.picks_cut_edges:
+            edge = below(random, len(graph.edges))
+            first = widened(layout.district_of[graph.edges[edge, 0]])
+            second = widened(layout.district_of[graph.edges[edge, 1]])
+        else:
+            first, second = below(random, len(layout.touches)), below(random, len(layout.touches))
         if layout.touches[first, second]:
             return first, second
 

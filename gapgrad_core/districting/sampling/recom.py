@@ -17,7 +17,7 @@ from gapgrad_core.districting.model.plan import DISTRICT_TYPE
 from gapgrad_core.districting.model.problem import Problem
 from gapgrad_core.districting.model.sample import Sample
 from gapgrad_core.districting.randomness import stream
-from gapgrad_core.districting.sampling.blind_graph import COUNTY_SURCHARGE, BlindGraph, kept_rules
+from gapgrad_core.districting.sampling.blind_graph import COUNTY_SURCHARGE, PAIR_CHOICES, BlindGraph, kept_rules
 from gapgrad_core.districting.sampling.held import Held
 from gapgrad_core.districting.sampling.starts import balanced_plan, plan_within_rules
 from gapgrad_core.districting.sampling.steps import Chain
@@ -58,6 +58,7 @@ class Sampler:
     seed: int
     runner: Runner
     county_surcharge: float = COUNTY_SURCHARGE
+    pair_choice: str = PAIR_CHOICES[0]
 
     def sample(self, plans: int, spacing: int = SPACING, progress: Progress = quiet) -> Sample:
         """Raises `ToleranceNotMet`, an `InputError`, if a chain finds no plan to start from."""
@@ -94,7 +95,7 @@ class Sampler:
 
     @cached_property
     def _known(self) -> tuple[BlindGraph, Held]:
-        return BlindGraph.of(self.problem, self.county_surcharge), Held.of(self.problem)
+        return BlindGraph.of(self.problem, self.county_surcharge, self.pair_choice), Held.of(self.problem)
 
     @property
     def _cap(self) -> str:

@@ -45,7 +45,7 @@ def balanced_plan(graph: BlindGraph, random: Stream) -> tuple[Integers, float]:
                 closest = layout.district_of.copy(), float(misses.max())
             if misses.max() <= graph.allowed:
                 return closest
-            first, second = neighbouring_pair(layout, random)
+            first, second = neighbouring_pair(graph, layout, random)
             _recut(graph, layout, first, second, 2, max(*misses[[first, second]], graph.allowed), room, units, random)
     return closest
 

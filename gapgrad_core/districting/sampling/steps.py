@@ -50,7 +50,7 @@ class Room(NamedTuple):
 def _recombine(graph: BlindGraph, layout: Layout, room: Room, steps: int, random: Stream) -> int:
     redrawn = 0
     for _ in range(steps):
-        first, second = neighbouring_pair(layout, random)
+        first, second = neighbouring_pair(graph, layout, random)
         nodes, edges, rim = merge(graph, layout, first, second, room.region)
         if _find_cut(graph, room, nodes, edges, random):
             divide(graph, layout, first, second, room.region, nodes, rim)
@@ -71,7 +71,7 @@ def _recombine_within(
 ) -> int:
     redrawn, region, before = 0, room.region, shortfall(held, tally)
     for _ in range(steps):
-        first, second = neighbouring_pair(layout, random)
+        first, second = neighbouring_pair(graph, layout, random)
         last_of_first = layout.first_unit[first]
         while layout.next_unit[last_of_first] >= 0:
             last_of_first = layout.next_unit[last_of_first]

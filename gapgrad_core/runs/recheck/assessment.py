@@ -38,7 +38,7 @@ class AssessmentCheck:
             own = answer.result.settings
             objectives = (*settings.objectives, *_ADDED[name])
             yield from differs(f"The list of objectives of the explanation {name!r}", own.objectives, objectives)
-            for key in ("max_deviation", "hold", "preset", "effort", "seed"):
+            for key in ("max_deviation", "hold", "preset", "effort", "seed", "county_surcharge", "pair_choice"):
                 yield from differs(f"The {key} of the explanation {name!r}", getattr(own, key), getattr(settings, key))
             table = self.recount.table(answer.names, self.pool)
             left_out = sum(not (answer.candidates <= row + 10 * ROUNDING).all(axis=1).any() for row in table)

@@ -35,7 +35,7 @@ def retest_faults(retests: Node, sample: Node, recount: Recount) -> Faults:
     """Those that change the votes or the spread, and so use the same maps."""
     usual = recount.columns[DEM_FIRST[0]], recount.columns[DEM_FIRST[1]]
     for trial in retests.trials:
-        if trial.family in ("counties", "seed"):
+        if trial.family in ("counties", "pairs", "seed"):
             continue
         spread = _SPREAD.fullmatch(trial.label) if trial.family == "spread" else None
         votes = usual if spread else changed_votes(recount.study, trial.label, *usual)

@@ -50,6 +50,6 @@ def needs_rerun(run: Node) -> Iterator[str]:
             "Its gaps are checked only to be no smaller than the file's plans prove."
         )
     if getattr(run.assessment or run.result.sensitivity, "retests", None):
-        yield "The retests with other county rules and seeds. Their maps are not kept."
+        yield "The retests with other samplers and seeds. Their maps are not kept."
     if any(result.sensitivity for result in results):
         yield "The sensitivity reruns' weights and gaps, and whether they beat the plan. Their maps are not kept."

@@ -8,6 +8,7 @@ from gapgrad_core.analysis.scoring.scorecard import score
 from gapgrad_core.analysis.settings import METHODS
 from gapgrad_core.districting.model.objectives import OBJECTIVES
 from gapgrad_core.views.baseline_text import method_sentences
+from gapgrad_core.views.finding_text import sampler_sentence
 from gapgrad_core.views.report.document import Draft
 from gapgrad_core.views.report.sections import formulas
 from gapgrad_core.views.report.sections.wording import Run, analyses_of, finding_of
@@ -22,7 +23,7 @@ def method(draft: Draft, run: Run) -> None:
         draft.subsection("The party-blind maps and the test")
         if isinstance(run, Assessment):
             _sampling(draft, run)
-        draft.say(*dict.fromkeys(" ".join(method_sentences(each.baseline)) for each in analyses if each.baseline))
+        draft.say(*dict.fromkeys(" ".join(method_sentences(each)) for each in analyses if each.baseline))
     if finding_of(run):
         _test(draft, run)
     if analyses:
@@ -36,8 +37,8 @@ def _sampling(draft: Draft, run: Assessment) -> None:
     if r_hat is not None:
         agreement = f"Their R-hat is {r_hat:.3f}: 1 is full agreement, and above {MOST_R_HAT} no finding is made."
     draft.say(
-        "The maps were drawn by recombination (ReCom; DeFord, Duchin and Solomon, 2021). A step merges two "
-        "neighbouring districts and divides them again at random, avoiding cuts across counties. There were "
+        "The maps were drawn by recombination (ReCom; DeFord, Duchin and Solomon, 2021). "
+        f"{sampler_sentence(run.settings, run.study.graph.county is not None)} There were "
         f"{sample.chains} chains of such steps, from random starts that owe nothing to the plan, and a map was kept "
         f"every {sample.steps_between:,} steps. {agreement} Votes decide only when the sampling stops: it goes on, up "
         f"to a limit, while it is unclear whether p is above or below {LEVEL}."

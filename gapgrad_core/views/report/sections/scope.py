@@ -59,9 +59,7 @@ def _rule_rows(run: Run) -> Iterator[list[str]]:
     study, problem = run.study, run.problem
     links = f" Links added to reach islands count as borders ({len(study.links):,})." if study.links else ""
     yield ["Districts in one piece", f"Held.{links}", "Held."]
-    caps = [rule.limit / problem.ideal_population for rule in problem.rules if rule.name == "population"]
-    caps += [] if problem.max_deviation is None else [problem.max_deviation]
-    equal = f"Held: within {cap_text(min(caps))}." if caps else _NOT_HELD
+    equal = _NOT_HELD if problem.cap is None else f"Held: within {cap_text(problem.cap)}."
     yield ["Equal population", equal + _weighed(run, ("population",)), equal]
     partisan = tuple(name for name, objective in OBJECTIVES.items() if objective.uses_votes)
     known = {"population", *partisan, *(name for names in _CRITERIA.values() for name in names)}
@@ -77,7 +75,7 @@ def _rule_rows(run: Run) -> Iterator[list[str]]:
                 "Held: split only where the plan splits them." if study.merged_into else "Held: none is split."
             )
         elif names == ("county_splits",) and study.graph.county is not None:
-            blind = "Kept whole where possible, with no limit."
+            blind = "Kept whole where possible, with no limit." if run.settings.county_surcharge else _NOT_HELD
         elif names == COMPACTNESS and not held:
             blind = "Not held, but the way they are drawn favours it."
         yield [criterion, words + _weighed(run, names), blind]

@@ -18,6 +18,7 @@ from gapgrad_core.districting.model.objectives import OBJECTIVES
 from gapgrad_core.districting.model.sample import Sample
 from gapgrad_core.districting.model.study import Study
 from gapgrad_core.parallel import LocalRunner
+from gapgrad_core.version import VERSION
 
 Summary = dict[str, Any]
 
@@ -26,8 +27,8 @@ _FIGURES = ("kind", "party", "doubt", "p", "expected_seats", "sample_mean", "sam
 
 
 def kept_folder() -> Path:
-    """Where summaries are kept. Delete it to measure afresh."""
-    return Path(os.environ.get("GAPGRAD_BENCHMARK_CACHE") or Path(__file__).parents[1] / "build" / "assessed")
+    """Where this version's summaries are kept. Delete it to measure afresh."""
+    return Path(os.environ.get("GAPGRAD_BENCHMARK_CACHE") or Path(__file__).parents[1] / "build" / "assessed" / VERSION)
 
 
 def precinct_study(state: str, plan: str = "CD_2022", population: str = "TOTPOP") -> Study:
@@ -62,18 +63,24 @@ def summary_of(state: str, plan: str = "CD_2022", population: str = "TOTPOP", ef
     return _kept_summary("assessment", work, state, plan, population, effort)
 
 
-def finding_summary(state: str, plan: str = "CD_2022", population: str = "TOTPOP", effort: str = "standard") -> Summary:
+def finding_summary(
+    state: str,
+    plan: str = "CD_2022",
+    population: str = "TOTPOP",
+    effort: str = "standard",
+    pair_choice: str = Settings.pair_choice,
+) -> Summary:
     """The finding alone, which needs no search. Seats are the Democrats'."""
 
     def work() -> Summary:
-        case = case_to_assess(precinct_study(state, plan, population), Settings(effort=effort))
+        case = case_to_assess(precinct_study(state, plan, population), Settings(effort=effort, pair_choice=pair_choice))
         return _described(case, *reach_finding(case, LocalRunner()))
 
     # An assessment has the same finding, so one that is already kept serves.
     whole = "-".join(("assessment", state, plan, population, effort))
-    if (kept_folder() / f"{whole}.json").exists():
+    if pair_choice == Settings.pair_choice and (kept_folder() / f"{whole}.json").exists():
         return kept(whole, work)
-    return _kept_summary("finding", work, state, plan, population, effort)
+    return _kept_summary(f"finding-{pair_choice}", work, state, plan, population, effort)
 
 
 def kept(name: str, work: Callable[[], Summary]) -> Summary:

@@ -6,7 +6,8 @@ knowledge: they are no findings of any court.
 
 import argparse
 import csv
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -15,7 +16,8 @@ import numpy as np
 from benchmarks.assessed import Summary, finding_summary, summary_of
 from benchmarks.common import outside_data, print_hardware, print_markdown
 from benchmarks.error_rates import record
-from gapgrad_core.analysis.settings import EFFORTS
+from gapgrad_core.analysis.settings import EFFORTS, Settings
+from gapgrad_core.districting.sampling.blind_graph import PAIR_CHOICES
 from gapgrad_core.views.finding_text import finding_label, p_text, shift_text
 
 CONTROL = "control"
@@ -31,6 +33,10 @@ def leaning_gap(case: Summary) -> float:
     return case["explanations"]["democrats" if case["shift"] > 0 else "republicans"]["gap"]
 
 
+def share_taken(case: Summary) -> float:
+    return case["share_taken"] or 0.0
+
+
 def case_row(case: Summary) -> list[str]:
     return [
         f"{case['state']} {case['plan']}",
@@ -41,6 +47,7 @@ def case_row(case: Summary) -> list[str]:
         f"{case['effective_size']:,.0f}",
         f"{case['county_pieces']:.0f} and {case['sample_county_pieces']:.0f}",
         f"{leaning_gap(case):.2f}" if "explanations" in case else "–",
+        f"{share_taken(case):.0%}" if "explanations" in case else "–",
         f"{case['cpu_seconds']:.0f}",
     ]
 
@@ -57,16 +64,16 @@ def counts_of(cases: Sequence[Summary]) -> dict[str, int]:
     }
 
 
-def share_of_pairs(cases: Sequence[Summary]) -> float:
-    """Of the pairs of a partisan plan and a control, those in which the first has the smaller `leaning_gap`."""
-    gaps = ([leaning_gap(case) for case in cases if (case["label"] == CONTROL) == side] for side in (False, True))
-    return float(np.mean([partisan < control for partisan, control in product(*gaps)]))
+def share_of_pairs(cases: Sequence[Summary], figure: Callable[[Summary], float]) -> float:
+    """Of the pairs of a partisan plan and a control, those in which the first has the smaller figure."""
+    sides = ([figure(case) for case in cases if (case["label"] == CONTROL) == side] for side in (False, True))
+    return float(np.mean([partisan < control for partisan, control in product(*sides)]))
 
 
-def print_alarm_comparison(effort: str) -> None:
+def print_alarm_comparison(find: Callable[[str], Summary]) -> None:
     published = rows_of(outside_data() / "published" / "alarm_50state_cd2020.csv")
     published = [row for row in published if (outside_data() / "precincts" / f"{row['state']}.zip").exists()]
-    ours = [finding_summary(row["state"], effort=effort) for row in published]
+    ours = [find(row["state"]) for row in published]
     theirs = [float(row["enacted"]) - float(row["sim_typical"]) for row in published]
     print_markdown(
         ["State", "Finding", "Shift", "ALARM's shift", "Effective size", "CPU seconds"],
@@ -88,28 +95,38 @@ def main() -> None:
     parser.add_argument("--findings-only", action="store_true", help="skip the searches, and so the gaps")
     parser.add_argument("--no-alarm", action="store_true", help="skip the 44 plans of 2022")
     parser.add_argument("--effort", choices=EFFORTS, default="standard")
+    parser.add_argument("--pair-choice", choices=PAIR_CHOICES, default=Settings.pair_choice, help="of the sampler")
     options = parser.parse_args()
-    summarise = finding_summary if options.findings_only else summary_of
+    is_usual_sampler = options.pair_choice == Settings.pair_choice
+    if not is_usual_sampler and not options.findings_only:
+        parser.error("Another --pair-choice needs --findings-only.")
+    find = partial(finding_summary, effort=options.effort, pair_choice=options.pair_choice)
+    summarise = find if options.findings_only else partial(summary_of, effort=options.effort)
     cases: list[Summary] = []
 
     def assessed(row: dict[str, str]) -> list[str]:
-        cases.append(row | summarise(row["state"], row["plan"], row["population"], options.effort))
+        cases.append(row | summarise(row["state"], row["plan"], row["population"]))
         return case_row(cases[-1])
 
     print_hardware()
     header = ["Plan", "Label", "Finding", "Shift", "p", "Effective size", "County pieces: plan and sample"]
-    print_markdown([*header, "Gap", "CPU seconds"], map(assessed, rows_of(outside_data() / "casebook.csv")))
+    print_markdown(
+        [*header, "Gap", "Share taken", "CPU seconds"], map(assessed, rows_of(outside_data() / "casebook.csv"))
+    )
     counts = counts_of(cases)
     print(
         "Advantage for the right party: {found} of {partisan} partisan plans. For the wrong party: {wrong_party}. "
         "Advantage: {flagged} of {controls} controls. Inconclusive: {inconclusive}.\n".format(**counts)
     )
-    if options.effort == "standard":
+    if options.effort == "standard" and is_usual_sampler:
         record("casebook", counts)
     if not options.findings_only:
-        print(f"The partisan plan has the smaller gap in {share_of_pairs(cases):.1%} of pairs.\n")
+        print(
+            f"The partisan plan has the smaller gap in {share_of_pairs(cases, leaning_gap):.1%} of pairs, and takes "
+            f"the larger share in {share_of_pairs(cases, lambda case: -share_taken(case)):.1%}.\n"
+        )
     if not options.no_alarm:
-        print_alarm_comparison(options.effort)
+        print_alarm_comparison(find)
 
 
 if __name__ == "__main__":

@@ -28,7 +28,7 @@ _FIGURES = ("kind", "party", "doubt", "p", "expected_seats", "sample_mean", "sam
 
 def kept_folder() -> Path:
     """Where this version's summaries are kept. Delete it to measure afresh."""
-    return Path(os.environ.get("GAPGRAD_BENCHMARK_CACHE") or Path(__file__).parents[1] / "build" / "assessed" / VERSION)
+    return Path(os.environ.get("GAPGRAD_BENCHMARK_CACHE") or Path(__file__).parents[1] / "build" / "assessed") / VERSION
 
 
 def precinct_study(state: str, plan: str = "CD_2022", population: str = "TOTPOP") -> Study:

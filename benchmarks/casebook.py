@@ -33,10 +33,6 @@ def leaning_gap(case: Summary) -> float:
     return case["explanations"]["democrats" if case["shift"] > 0 else "republicans"]["gap"]
 
 
-def share_taken(case: Summary) -> float:
-    return case["share_taken"] or 0.0
-
-
 def case_row(case: Summary) -> list[str]:
     return [
         f"{case['state']} {case['plan']}",
@@ -47,7 +43,7 @@ def case_row(case: Summary) -> list[str]:
         f"{case['effective_size']:,.0f}",
         f"{case['county_pieces']:.0f} and {case['sample_county_pieces']:.0f}",
         f"{leaning_gap(case):.2f}" if "explanations" in case else "–",
-        f"{share_taken(case):.0%}" if "explanations" in case else "–",
+        "–" if case.get("share_taken") is None else f"{case['share_taken']:.0%}",
         f"{case['cpu_seconds']:.0f}",
     ]
 
@@ -123,7 +119,7 @@ def main() -> None:
     if not options.findings_only:
         print(
             f"The partisan plan has the smaller gap in {share_of_pairs(cases, leaning_gap):.1%} of pairs, and takes "
-            f"the larger share in {share_of_pairs(cases, lambda case: -share_taken(case)):.1%}.\n"
+            f"the larger share in {share_of_pairs(cases, lambda case: -(case['share_taken'] or 0)):.1%}.\n"
         )
     if not options.no_alarm:
         print_alarm_comparison(find)

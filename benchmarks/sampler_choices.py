@@ -15,6 +15,7 @@ from gapgrad_core import Settings
 from gapgrad_core.analysis.assess import case_to_assess
 from gapgrad_core.analysis.evidence.agreement import mixing_of, spread_over
 from gapgrad_core.analysis.evidence.finding import blind_sampler, seats_of
+from gapgrad_core.arrays import Integers
 from gapgrad_core.districting.model.objectives import OBJECTIVES
 from gapgrad_core.parallel import LocalRunner
 
@@ -28,12 +29,18 @@ def measured(state: str, surcharge: float, pair_choice: str) -> Summary:
     sampler = blind_sampler(case, LocalRunner(1))
     sampler.sample(1, SPACING)  # Loads the kernels before the clock starts.
     sample, seconds = cpu_timed(lambda: sampler.sample(PLANS, SPACING))
-    enacted, *sampled = (
-        OBJECTIVES["county_splits"].measured(graph, row, districts) - graph.county_count
-        for row in (case.plan.district_of, *spread_over(sample, PLANS_MEASURED))
-    )
+
+    def median(name: str, plans: Integers) -> float:
+        return float(np.median([OBJECTIVES[name].measured(graph, row, districts) for row in plans]))
+
+    plans = spread_over(sample, PLANS_MEASURED)
     size = mixing_of(seats_of(graph, sample.assignments, districts)[:, 0], sample.chains).effective_size
-    return {"enacted": enacted, "sampled": float(np.median(sampled)), "rate": size / seconds}
+    return {
+        "enacted": median("county_splits", case.plan.district_of[None]) - graph.county_count,
+        "sampled": median("county_splits", plans) - graph.county_count,
+        "cut_edges": median("cut_edges", plans),
+        "rate": size / seconds,
+    }
 
 
 def choice_row(places: list[str], surcharge: float, pair_choice: str) -> list[str]:
@@ -41,11 +48,14 @@ def choice_row(places: list[str], surcharge: float, pair_choice: str) -> list[st
         kept(f"sampler-{state}-{surcharge}-{pair_choice}", partial(measured, state, surcharge, pair_choice))
         for state in places
     ]
-    enacted, sampled, rates = (np.array([run[name] for run in runs]) for name in ("enacted", "sampled", "rate"))
+    enacted, sampled, cut, rates = (
+        np.array([run[name] for run in runs]) for name in ("enacted", "sampled", "cut_edges", "rate")
+    )
     # One more on each side keeps a plan that splits no county from dividing by zero.
     misfit = np.abs(np.log((sampled + 1) / (enacted + 1))).mean()
     splits = f"{sampled.sum():.0f} and {enacted.sum():.0f}"
-    return [f"{surcharge:g}", pair_choice, splits, f"{misfit:.3f}", f"{np.exp(np.log(rates).mean()):.0f}"]
+    rate = np.exp(np.log(rates).mean())
+    return [f"{surcharge:g}", pair_choice, splits, f"{misfit:.3f}", f"{cut.sum():,.0f}", f"{rate:.0f}"]
 
 
 def main() -> None:
@@ -54,7 +64,7 @@ def main() -> None:
     print_hardware()
     print(f"{len(places)} states: {', '.join(places)}.\n")
     print_markdown(
-        ["Surcharge", "Pair choice", "County splits: sampled and enacted", "Misfit", "Effective samples a CPU second"],
+        ["Surcharge", "Pair choice", "Splits: sampled and enacted", "Misfit", "Cut edges", "Effective samples a CPU s"],
         (choice_row(places, *choice) for choice in CHOICES),
     )
 

@@ -30,6 +30,7 @@ USUAL_CAP = 0.005
 """The population tolerance of most published redistricting simulations."""
 LEGISLATURE_CAP = 0.05
 AUTOMATIC_BASELINE = 200
+SAMPLER_SETTINGS = ("county_surcharge", "pair_choice")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,9 +96,10 @@ class Settings:
                 raise InputError(f"The setting '{name}' is {number}. Give a whole number, {least} or more.")
         _check_share("maximum deviation", self.max_deviation)
         _check_share("range tolerance", self.range_tolerance)
-        if not isinstance(self.county_surcharge, Real) or not 0 <= self.county_surcharge <= 1:
+        surcharge = self.county_surcharge
+        if isinstance(surcharge, bool) or not isinstance(surcharge, Real) or not 0 <= surcharge <= 1:
             raise InputError(
-                f"The county surcharge is {self.county_surcharge!r}. Give a number from 0, which ignores counties, "
+                f"The county surcharge is {surcharge!r}. Give a number from 0, which ignores counties, "
                 "to 1, which keeps them whole most firmly."
             )
         self._check_combinations()

@@ -24,11 +24,11 @@ from gapgrad_core.views.assessment_text import (
     GAP_IS_A_BOUND,
     WEIGHT_IS_NO_MOTIVE,
     answer_lines,
+    caveats,
     county_sentence,
     retest_sentence,
     seats_definition,
 )
-from gapgrad_core.views.error_rates import finding_caveat
 from gapgrad_core.views.finding_text import finding_precision, finding_rule
 from gapgrad_core.views.rules_text import rules_sentences
 from gapgrad_core.views.tables import values_table
@@ -65,9 +65,7 @@ def run(arguments: argparse.Namespace) -> None:
 def _print_assessment(assessment: Assessment) -> None:
     study = assessment.study
     print(*answer_lines(assessment), sep="\n", end="\n\n")
-    test = [finding_rule(), finding_precision(assessment.finding), county_sentence(assessment)]
-    if assessment.finding.kind == "advantage":
-        test.append(finding_caveat())
+    test = [finding_rule(), finding_precision(assessment.finding), county_sentence(assessment), *caveats(assessment)]
     print_paragraphs(f"THE TEST ({study.name}, plan {assessment.plan.name})", " ".join(test), seats_definition(study))
     print_paragraphs("EXPLANATIONS")
     print_table(*explanations_table(assessment))

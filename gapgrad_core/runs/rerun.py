@@ -36,16 +36,18 @@ def verify_by_rerun(source: RunSource, workers: int | None = None, progress: Pro
     else:
         again, where = _repeated(saved, workers, progress), "result"
     then, now = software_of(saved), installed_software()
-    repeated = _comparable(again, _LATER_RETESTS.get(then.get("gapgrad", ""), ()))
+    later = _LATER_RETESTS.get(then.get("gapgrad", ""), ()) if saved.settings.sensitivity else ()
+    repeated = _comparable(again, later)
     faults = list(islice(_differences(_comparable(saved), repeated, where), FAULTS_SHOWN))
     if faults and then != now:
         changes = "; ".join(
             f"{name} was {then.get(name)} and is {now[name]}" for name in now if then.get(name) != now[name]
         )
         faults.append(f"Other software can lead a search to other plans, so this need not mean an edit: {changes}.")
-    check = Check(
-        "Repeating the analysis from the file's inputs, settings and seed gives the same result", tuple(faults)
-    )
+    claim = "Repeating the analysis from the file's inputs, settings and seed gives the same result"
+    if later:
+        claim += f", leaving aside the retests that were added after GapGrad {then['gapgrad']}"
+    check = Check(claim, tuple(faults))
     return replace(verification, checks=(*verification.checks, check), needs_rerun=())
 
 

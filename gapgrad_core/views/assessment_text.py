@@ -2,18 +2,20 @@
 
 import math
 
+from gapgrad_core.analysis.evidence.cautions import county_habit
 from gapgrad_core.analysis.records.assessment import EXPLANATIONS, Assessment
 from gapgrad_core.analysis.records.finding import LEAST_SHIFT, Retests
 from gapgrad_core.analysis.records.result import Result
 from gapgrad_core.districting.model.study import Study
 from gapgrad_core.errors import first_few
+from gapgrad_core.views.error_rates import finding_caveat
 from gapgrad_core.views.finding_text import (
     NOT_A_RULING,
-    county_habit,
     finding_figures,
     finding_headline,
     finding_label,
     lean_caution,
+    other_sampler_note,
 )
 from gapgrad_core.views.words import NO_GAP, election_label, lower_label, number, rounded_down
 
@@ -44,6 +46,12 @@ def answer_lines(assessment: Assessment) -> list[str]:
     finding = assessment.finding
     lines = [finding_headline(finding), finding_figures(finding), size_sentence(assessment)]
     return [line for line in (*lines, explanation_sentence(assessment), NOT_A_RULING) if line]
+
+
+def caveats(assessment: Assessment) -> list[str]:
+    """What belongs beside the finding's rule."""
+    compactness = finding_caveat() if assessment.finding.kind == "advantage" else ""
+    return list(filter(None, [compactness, other_sampler_note(assessment.settings)]))
 
 
 def gap_figure(result: Result) -> str:
@@ -81,10 +89,12 @@ def explanation_sentence(assessment: Assessment) -> str:
         return (
             "The plan breaks a rule that the other maps keep, so its gaps do not show which priorities account for it."
         )
-    if assessment.reach and assessment.reach.is_narrow:
+    if not assessment.alternatives:
+        return "No other map was found under these rules, so the gaps do not show which priorities account for it."
+    if assessment.seats_barely_vary:
         return (
-            f"The maps found differ by less than {LEAST_SHIFT} of a seat, too little for a partisan aim to account for "
-            f"anything. With {priorities(assessment, name)}, the gap is {gap_with_bound(result)}, {ends}."
+            f"The maps found differ by less than {LEAST_SHIFT} of a seat, too little to tell the explanations apart; "
+            f"with {priorities(assessment, name)}, the gap is {gap_with_bound(result)}, {ends}."
         )
     if result.gap > _NEAR_CHANCE:
         least = gap_with_bound(min(assessment.explanations.values(), key=lambda each: each.gap))

@@ -6,6 +6,7 @@ Everything returned is plain text, and may hold the user's own names: escape it 
 import math
 from collections.abc import Callable
 
+from gapgrad_core.analysis.evidence.cautions import county_habit
 from gapgrad_core.analysis.evidence.sensitivity import COMPACTNESS
 from gapgrad_core.analysis.records.baseline import Baseline, Standing
 from gapgrad_core.analysis.records.finding import Retests
@@ -19,13 +20,12 @@ from gapgrad_core.errors import first_few
 from gapgrad_core.views.error_rates import finding_caveat
 from gapgrad_core.views.finding_text import (
     NOT_A_RULING,
-    county_habit,
     finding_figures,
     finding_headline,
     finding_label,
     finding_precision,
     finding_rule,
-    sampler_sentence,
+    sampler_sentences,
 )
 from gapgrad_core.views.tables import Table
 from gapgrad_core.views.words import cap_text, gap_claim, gap_text, lower_label, weight_text
@@ -151,7 +151,7 @@ def method_sentences(result: Result) -> list[str]:
         "held. ReCom leans toward compact districts, so the shares describe its plans and not all lawful plans."
     )
     if result.sample:
-        drawn += f" {sampler_sentence(result.settings, has_counties)}"
+        drawn += f" {sampler_sentences(result.settings, result.problem)}"
     if baseline.searched_again:
         drawn += " To rank its weights and gap among theirs, the studied plan was weighed again under that cap."
     mixed = f"{agreement.distinct_plans:,} of the {baseline.plans:,} plans are distinct."

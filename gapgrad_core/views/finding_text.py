@@ -4,11 +4,15 @@ import numpy as np
 
 from gapgrad_core.analysis.records.finding import LEAST_SHIFT, LEVEL, Finding
 from gapgrad_core.analysis.settings import Settings
+from gapgrad_core.districting.model.problem import Problem
 from gapgrad_core.districting.model.seats import PARTIES
+from gapgrad_core.districting.sampling.blind_graph import surcharges
+from gapgrad_core.districting.sampling.steps import TREES_PER_STEP
 
 NOT_A_RULING = "This describes the map. It does not show what anyone intended, or whether the plan is lawful."
 
 _SAME_SEATS = 1e-9
+_LINES = {"county": "a county line", "region": "a town's or community's line", "prior": "the earlier plan's borders"}
 
 
 def finding_label(kind: str, party: str | None) -> str:
@@ -75,26 +79,34 @@ def finding_rule() -> str:
     )
 
 
-def county_habit(settings: Settings) -> str:
-    """What the party-blind maps do about counties.
-
-    >>> county_habit(Settings()), county_habit(Settings(county_surcharge=0))
-    ('keep counties whole where they can', 'ignore counties')
-    """
-    return "keep counties whole where they can" if settings.county_surcharge else "ignore counties"
-
-
-def sampler_sentence(settings: Settings, has_counties: bool) -> str:
-    """The choices that another expert needs in order to draw the same kind of map."""
+def sampler_sentences(settings: Settings, problem: Problem) -> str:
+    """What another expert needs in order to draw the same kind of map."""
     pair = {
         "districts": "two neighbouring districts, every such pair being equally likely",
         "cut_edges": "the two districts beside a random cut edge",
     }[settings.pair_choice]
-    surcharge = f", plus {settings.county_surcharge:g} across a county line" * has_counties
+    extras = [
+        f", plus {charge:g} if it crosses {_LINES[partition]}"
+        for partition, charge in surcharges(problem, settings.county_surcharge).items()
+        if charge
+    ]
+    preferred = " Of several such edges, it takes one with the most added weight." * bool(extras)
     return (
-        f"A step merges {pair}, and cuts their minimum spanning tree in two. Each edge has a random weight from 0 to "
-        f"1{surcharge}."
+        f"A step merges {pair}. Each edge between their units gets a random weight from 0 to 1{''.join(extras)}. The "
+        "step removes one edge of the minimum spanning tree, if that leaves two districts of equal enough population; "
+        f"otherwise it tries another tree, up to {TREES_PER_STEP}.{preferred}"
     )
+
+
+def other_sampler_note(settings: Settings) -> str:
+    """Empty if the party-blind maps were drawn in the usual way.
+
+    >>> other_sampler_note(Settings())
+    ''
+    """
+    if (settings.county_surcharge, settings.pair_choice) == (Settings.county_surcharge, Settings.pair_choice):
+        return ""
+    return "The party-blind maps were not drawn with the usual settings, on which the error rates were measured."
 
 
 def lean_caution(kind: str, party: str | None, explanation: str) -> str:

@@ -6,8 +6,11 @@ import pytest
 from gapgrad_core import InputError, Settings, assess, load
 from gapgrad_core.analysis.assess import case_to_assess
 from gapgrad_core.analysis.records.assessment import EXPLANATIONS
+from gapgrad_core.districting.model.problem import Problem
+from gapgrad_core.districting.model.rules import Rule
 from gapgrad_core.districting.model.study import Election
 from gapgrad_core.views.assessment_text import answer_lines
+from gapgrad_core.views.finding_text import sampler_sentences
 from tests.brute_force import all_plans, gap_by_one_lp, groups_of, naive_seats, naive_value, naive_values, random_graph
 from tests.runs.samples import full_assessment
 from tests.studies import cracked_city, study_of
@@ -147,7 +150,26 @@ def test_no_party_explains_a_plan_where_every_map_gives_nearly_the_same_seats():
     best = max(all_plans(graph, 3, 0.4), key=lambda plan: naive_seats(graph, groups_of(plan)))
     found = assess(study_of(graph, best), replace(QUICK, max_deviation=0.4, hold="none"))
     assert found.explanations["democrats"].gap < 1e-6 < 0.1 < found.explanations["neutral"].gap
-    assert found.best_explanation == "neutral" and "too little for a partisan aim" in answer_lines(found)[3]
+    assert found.best_explanation == "neutral" and "too little to tell" in answer_lines(found)[3]
+
+
+def test_a_lean_is_not_explained_away_when_the_rules_admit_no_other_map():
+    study = cracked_city()
+    rows, columns = np.divmod(np.arange(64), 8)
+    counties = (3 * (columns // 2) + rows // 3).astype(np.int32)
+    found = assess(replace(study, graph=replace(study.graph, county=counties)), replace(QUICK, max_deviation=0.07))
+    assert found.finding.kind == "advantage" and not found.seats_barely_vary
+    assert answer_lines(found)[3].startswith("No other map was found")
+
+
+def test_the_method_names_every_surcharge_and_the_pair_choice():
+    problem = Problem(random_graph(10, 0), 3, ("cut_edges",), 0.4)
+    held = replace(problem, rules=(Rule("region_splits", 9), Rule("people_moved", 1e9)))
+    usual, ruled = sampler_sentences(Settings(), problem), sampler_sentences(Settings(), held)
+    assert "plus 0.75 if it crosses a county line" in usual and "equally likely" in usual and "most added" in usual
+    assert ruled.count("plus 1 if it crosses") == 2
+    bare = sampler_sentences(Settings(county_surcharge=0, pair_choice="cut_edges"), problem)
+    assert "random cut edge" in bare and "plus" not in bare and "most added" not in bare
 
 
 def test_a_district_without_votes_is_named():

@@ -148,6 +148,9 @@ def test_the_warnings_name_what_the_sample_does_not_keep(cracked):
     assert "have fewer majority-Black districts than this plan's 1" in warned()
     assert "ignore the rule of at most" in warned(hold="efficiency_gap")
     assert "break the rule of at most 4 county pieces" in warned(hold="county_splits=4")
+    # Runs saved by version 0.2 hold these words, and a rerun compares them.
+    assert "keep counties whole where they can, but not to a limit: about " in warned(hold="county_splits=4")
+    assert "plans ignore counties: about" in warned(hold="county_splits=4", county_surcharge=0)
     stuck = Sample(np.tile(np.array([CRACKED, QUARTERS], np.int16), (20, 1)), 2, 1)
     assert "chains disagree" in warned(stuck)
     assert "Only 2 of the 40" in warned(stuck)
@@ -168,7 +171,7 @@ def test_the_county_retests_are_named_against_the_runs_own_surcharge(cracked, su
     assert all(word in label for word, label in zip(expected, labels, strict=True))
 
 
-@pytest.mark.parametrize("surcharge", [-0.1, 1.5, float("nan"), "high"])
+@pytest.mark.parametrize("surcharge", [-0.1, 1.5, float("nan"), "high", True])
 def test_a_surcharge_out_of_range_is_refused(surcharge):
     with pytest.raises(InputError, match="Give a number from 0"):
         Settings(county_surcharge=surcharge)

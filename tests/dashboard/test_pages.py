@@ -140,13 +140,24 @@ def test_the_samplers_settings_reach_the_run():
     assert (settings.county_surcharge, settings.pair_choice) == (0.25, "cut_edges")
 
 
-def test_a_saved_assessment_opens_with_the_sampler_that_made_it():
+@pytest.mark.parametrize(
+    ("page", "link"),
+    [
+        ("report", {"runs": "finished", "open": "a" * 32}),
+        (
+            "assess",
+            {"state": "own-0", "saved": "a" * 32, "effort": "quick", "max_deviation": "0.07", "sensitivity": "1"},
+        ),
+    ],
+)
+def test_a_saved_assessment_opens_with_the_sampler_that_made_it(page, link):
     runs_folder().mkdir()
     shutil.copy(paths.ROOT / "tests" / "runs" / "version-2.gapgrad", runs_folder() / f"{'a' * 32}.gapgrad")
-    app = opened("report", runs="finished", open="a" * 32)
+    app = opened(page, **link)
     assert "pattern of a partisan gerrymander" in words(app.header)
     assert control(app.number_input, "How firmly they keep counties whole").value == 0.5
     assert "Compactness alone can give this result" in words(app.caption)
+    assert "not drawn with the usual settings" in words(app.caption)
 
 
 def test_an_error_names_a_control_and_no_flag():

@@ -38,7 +38,8 @@ def test_an_assessment_and_an_attainable_result_repeat():
 
 
 def test_a_file_of_version_2_repeats_with_the_sampler_that_made_it():
-    assert verify_by_rerun(VERSION_2_ANALYSIS, workers=1).faults == ()
+    verification = verify_by_rerun(VERSION_2_ANALYSIS, workers=1)
+    assert verification.faults == () and "leaving aside the retests" in verification.checks[-1].claim
     # The assessment's search could go otherwise on another processor. Its sampler rests on whole numbers.
     saved = open_run(VERSION_2)
     assert (reach_finding(saved.case, LocalRunner(1))[0].assignments == saved.sample.assignments).all()

@@ -9,6 +9,7 @@ from gapgrad_core.analysis.evidence.agreement import LEAST_DRAWS, distinct_plans
 from gapgrad_core.analysis.evidence.finding import BUDGETS
 from gapgrad_core.analysis.records.baseline import MOST_R_HAT
 from gapgrad_core.analysis.records.finding import Finding
+from gapgrad_core.analysis.settings import Settings
 from gapgrad_core.districting.model.graph import SEAT_DEM, SEAT_REP
 from gapgrad_core.districting.model.objectives import OBJECTIVES
 from gapgrad_core.districting.model.plan import district_totals
@@ -18,6 +19,7 @@ from gapgrad_core.districting.scores.minority import districts_label, minority_d
 from gapgrad_core.errors import first_few
 
 _PLANS_CHECKED = 400
+_FIRM_SURCHARGE = 0.5
 
 
 def sample_warnings(case: Case, sample: Sample, finding: Finding | None) -> tuple[str, ...]:
@@ -27,6 +29,17 @@ def sample_warnings(case: Case, sample: Sample, finding: Finding | None) -> tupl
         *_rule_warnings(case, sample),
         *_minority_warnings(case, sample),
     )
+
+
+def county_habit(settings: Settings) -> str:
+    """What the party-blind maps do about counties.
+
+    >>> [county_habit(Settings(county_surcharge=surcharge)) for surcharge in (0, 0.1, 0.75)]
+    ['ignore counties', 'only weakly favour whole counties', 'keep counties whole where they can']
+    """
+    if settings.county_surcharge >= _FIRM_SURCHARGE:
+        return "keep counties whole where they can"
+    return "only weakly favour whole counties" if settings.county_surcharge else "ignore counties"
 
 
 def _vote_warnings(case: Case) -> Iterator[str]:
@@ -73,10 +86,9 @@ def _rule_warnings(case: Case, sample: Sample) -> Iterator[str]:
                 [OBJECTIVES[rule.name].measured(problem.graph, row, problem.districts) > rule.limit for row in rows]
             )
             if over:
-                yield (
-                    f"The party-blind plans are not held to a limit on county splits: about {over:.0%} of them break "
-                    f"the rule of {words}."
-                )
+                habit = county_habit(case.settings) + ", but not to a limit" * bool(case.settings.county_surcharge)
+                share = "under 1%" if over <= 0.005 else f"about {over:.0%}"
+                yield f"The party-blind plans {habit}: {share} of them break the rule of {words}."
 
 
 def _minority_warnings(case: Case, sample: Sample) -> Iterator[str]:

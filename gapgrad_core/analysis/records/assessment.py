@@ -51,11 +51,6 @@ class Reach:
     share_taken: float | None
     """How much of the way the plan has gone from the sample's median to the end on its side; None if there is none."""
 
-    @property
-    def is_narrow(self) -> bool:
-        """Whether the whole range is less than the least shift that counts as a lean."""
-        return self.high.seats - self.low.seats < LEAST_SHIFT
-
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
@@ -88,12 +83,18 @@ class Assessment:
         return self.case.problem
 
     @property
+    def seats_barely_vary(self) -> bool:
+        """Whether the plan and every map found or sampled lie within the least shift that counts as a lean."""
+        finding, found = self.finding, [mark.seats for mark in self.landmarks.values()]
+        return bool(found and np.ptp([*found, finding.expected_seats, *finding.sampled]) < LEAST_SHIFT)
+
+    @property
     def best_explanation(self) -> str | None:
         """The name of the one with the least gap, unless that is within `LEAST_GAIN` of "neutral".
 
         It is "neutral" too where the seats barely vary, since the attainable scale then magnifies noise.
         """
-        if self.reach and self.reach.is_narrow:
+        if self.seats_barely_vary:
             return "neutral"
         gaps = {name: round(each.gap + LEAST_GAIN * (name != "neutral"), 6) for name, each in self.explanations.items()}
         return min(gaps, key=gaps.__getitem__, default=None)

@@ -4,6 +4,7 @@ import secrets
 
 import streamlit as st
 
+from gapgrad_core.analysis.settings import SAMPLER_SETTINGS, Settings
 from gapgrad_core.dashboard import address, store
 from gapgrad_core.dashboard.desk import my_desk
 from gapgrad_core.districting.model.study import Study
@@ -50,7 +51,12 @@ def restore() -> None:
     if not is_chosen() or address.read("state") in my_desk().studies:
         return
     if found := stored_run(address.read(address.SAVED) or ""):
-        address.write(state=found[1], **dict.fromkeys(_PART_OF_A_STUDY))
+        run, key = found
+        address.write(state=key, **dict.fromkeys(_PART_OF_A_STUDY))
+        # A link leaves out the defaults, and those of an earlier version may have been others.
+        for name in SAMPLER_SETTINGS if key in my_desk().outdated else ():
+            if address.read(name) is None and getattr(run.settings, name) != getattr(Settings, name):
+                address.write(**{name: getattr(run.settings, name)})
         st.rerun()
     st.info("This link is to another visitor's private files, or to files no longer held. Upload them to go on.")
     st.query_params.clear()

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from gapgrad_core.analysis.settings import SAMPLER_SETTINGS
 from gapgrad_core.dashboard import address
 from gapgrad_core.dashboard.atlas import show_atlas_entry
 from gapgrad_core.dashboard.choosing import own, variants
@@ -68,7 +69,7 @@ def pick_study(with_edits: bool = True) -> Choice:
     names |= {code: state.name for code, state in states.items()}
     row = st.container(horizontal=True, vertical_alignment="bottom", key="pickers")
     with row:
-        clears = ("chamber", "plan", "level", *_OF_THE_UNITS)
+        clears = ("chamber", "plan", "level", *_OF_THE_UNITS, *SAMPLER_SETTINGS)
         width = 340 if own.is_chosen() else 180
         key = address.select("State", "state", names, next(iter(states)), clears=clears, width=width)
     folded: DeltaGenerator

@@ -99,7 +99,7 @@ def _sampler_settings() -> dict[str, Any]:
             (0.0, 1.0),
             clears=ASK_AGAIN,
             step=0.25,
-            help="At 0 they ignore counties. At the usual value they split about as many as enacted plans do.",
+            help="At 0 they ignore counties. The usual value came nearest to enacted plans, over 19 states.",
         )
         hint = "Both are standard forms of the sampler. Redrawing long borders gives slightly more compact maps."
         pairs = address.select(

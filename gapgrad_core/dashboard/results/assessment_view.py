@@ -17,7 +17,6 @@ from gapgrad_core.districting.scores.minority import districts_label, minority_d
 from gapgrad_core.errors import first_few
 from gapgrad_core.views import assessment_text as words
 from gapgrad_core.views.assessment_tables import explanations_table, ranked_table
-from gapgrad_core.views.error_rates import finding_caveat
 from gapgrad_core.views.figures.assessment import frontier_figure, frontier_of, ranked_figure, seats_figure
 from gapgrad_core.views.finding_text import NOT_A_RULING, finding_figures, finding_headline, finding_rule
 from gapgrad_core.views.maps import plan_map
@@ -46,8 +45,7 @@ def show_assessment(study: Study, assessment: Assessment | None, is_final: bool)
         chart = seats_figure(assessment.finding, assessment.reach, assessment.plan.districts, _FIRST_SCREEN_HEIGHT)
         show_chart(chart, "seats figure")
     st.markdown(plain(f"{words.size_sentence(assessment)} {_minority_sentence(study)}"))
-    is_advantage = assessment.finding.kind == "advantage"
-    st.caption(plain(f"{finding_rule()} {finding_caveat()}" if is_advantage else finding_rule()))
+    st.caption(plain(" ".join([finding_rule(), *words.caveats(assessment)])))
     warnings(assessment.warnings)
     if assessment.explanations:
         _show_explanations(assessment)

@@ -26,7 +26,10 @@ def show_cards(assessment: Assessment) -> None:
 def _card(assessment: Assessment, name: str) -> str:
     result, chance, finding = assessment.explanations[name], assessment.chance[name], assessment.finding
     # A party-blind map also fits one party or the other, so a party's card stands out only if the plan leans to it.
-    is_closest = name == assessment.best_explanation and not lean_caution(finding.kind, finding.party, name)
+    is_telling = bool(assessment.alternatives) and not assessment.seats_barely_vary
+    is_closest = (
+        is_telling and name == assessment.best_explanation and not lean_caution(finding.kind, finding.party, name)
+    )
     low, high = np.quantile(chance.gap.sampled, [0.025, 0.975])
     parts = [
         f"<h4>{EXPLANATION_TITLES[name]}</h4><small>{'Comes closest' * is_closest}</small>",

@@ -8,7 +8,7 @@ from gapgrad_core.analysis.analyze import analyze, extend
 from gapgrad_core.analysis.assess import assess, with_retests
 from gapgrad_core.analysis.records.assessment import Assessment
 from gapgrad_core.analysis.records.result import Result
-from gapgrad_core.analysis.settings import INSTANT_METHODS, Settings
+from gapgrad_core.analysis.settings import INSTANT_METHODS, SAMPLER_SETTINGS, Settings
 from gapgrad_core.analysis.weights.fit import reweigh
 from gapgrad_core.dashboard import store
 from gapgrad_core.dashboard.jobs import Job
@@ -48,8 +48,7 @@ class Task:
         if run.study is not self.study or question_of(run) != self.question:
             return False
         if self.question == FINDING:
-            names: tuple[str, ...] = ("objectives", "max_deviation", "hold", "effort", "seed", "sensitivity")
-            names += ("county_surcharge", "pair_choice")
+            names = ("objectives", "max_deviation", "hold", "effort", "seed", "sensitivity", *SAMPLER_SETTINGS)
             return all(getattr(run.settings, name) == getattr(self.settings, name) for name in names)
         made = replace(run.settings, hold=run.settings.hold or None)
         return Task(WEIGHTS, run.study, made).searched.arguments() == self.searched.arguments()

@@ -13,7 +13,7 @@ from gapgrad_core.districting.model.shapes import Shape
 COUNTY_SURCHARGE = 0.75
 """Added to the random weight, from 0 to 1, of an edge across a county line. From 1 on, more changes nothing.
 
-At this value, sampled plans split about as many counties as enacted ones. `benchmarks/sampler_choices.py` shows it.
+At this value, sampled plans come nearest to enacted ones in county splits. `benchmarks/sampler_choices.py` shows it.
 """
 PAIR_CHOICES = ("districts", "cut_edges")
 """What a step picks at random: two neighbouring districts, or a cut edge, which redraws long borders more often."""
@@ -44,13 +44,8 @@ class BlindGraph(NamedTuple):
         cls, problem: Problem, county_surcharge: float = COUNTY_SURCHARGE, pair_choice: str = PAIR_CHOICES[0]
     ) -> "BlindGraph":
         graph, adjacency = problem.graph, problem.graph.adjacency
-        charges = {} if graph.county is None else {"county": county_surcharge}
-        for rule in kept_rules(problem):
-            measure = OBJECTIVES[rule.name].measure(graph, problem.districts)
-            if measure.shape in (Shape.PIECES, Shape.MOVED):
-                charges[measure.columns[0]] = RULE_SURCHARGE
         surcharge = np.zeros(len(graph.edges))
-        for partition, charge in charges.items():
+        for partition, charge in surcharges(problem, county_surcharge).items():
             parts = graph.partitions[partition][graph.edges]
             surcharge += charge * (parts[:, 0] != parts[:, 1])
         return cls(
@@ -64,6 +59,16 @@ class BlindGraph(NamedTuple):
             float(problem.allowed_deviation),
             pair_choice == "cut_edges",
         )
+
+
+def surcharges(problem: Problem, county_surcharge: float) -> dict[str, float]:
+    """What an edge weighs more for crossing the lines of each of the graph's partitions."""
+    charges = {} if problem.graph.county is None else {"county": county_surcharge}
+    for rule in kept_rules(problem):
+        measure = OBJECTIVES[rule.name].measure(problem.graph, problem.districts)
+        if measure.shape in (Shape.PIECES, Shape.MOVED):
+            charges[measure.columns[0]] = RULE_SURCHARGE
+    return charges
 
 
 def kept_rules(problem: Problem) -> tuple[Rule, ...]:

@@ -8,7 +8,7 @@ from gapgrad_core.analysis.scoring.scorecard import score
 from gapgrad_core.analysis.settings import METHODS
 from gapgrad_core.districting.model.objectives import OBJECTIVES
 from gapgrad_core.views.baseline_text import method_sentences
-from gapgrad_core.views.finding_text import sampler_sentence
+from gapgrad_core.views.finding_text import sampler_sentences
 from gapgrad_core.views.report.document import Draft
 from gapgrad_core.views.report.sections import formulas
 from gapgrad_core.views.report.sections.wording import Run, analyses_of, finding_of
@@ -38,7 +38,7 @@ def _sampling(draft: Draft, run: Assessment) -> None:
         agreement = f"Their R-hat is {r_hat:.3f}: 1 is full agreement, and above {MOST_R_HAT} no finding is made."
     draft.say(
         "The maps were drawn by recombination (ReCom; DeFord, Duchin and Solomon, 2021). "
-        f"{sampler_sentence(run.settings, run.study.graph.county is not None)} There were "
+        f"{sampler_sentences(run.settings, run.problem)} There were "
         f"{sample.chains} chains of such steps, from random starts that owe nothing to the plan, and a map was kept "
         f"every {sample.steps_between:,} steps. {agreement} Votes decide only when the sampling stops: it goes on, up "
         f"to a limit, while it is unclear whether p is above or below {LEVEL}."

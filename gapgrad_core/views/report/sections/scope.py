@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from gapgrad_core.analysis.evidence.cautions import county_habit
 from gapgrad_core.analysis.evidence.sensitivity import COMPACTNESS
 from gapgrad_core.analysis.records.assessment import Assessment
 from gapgrad_core.analysis.records.result import Result
@@ -75,7 +76,7 @@ def _rule_rows(run: Run) -> Iterator[list[str]]:
                 "Held: split only where the plan splits them." if study.merged_into else "Held: none is split."
             )
         elif names == ("county_splits",) and study.graph.county is not None:
-            blind = "Kept whole where possible, with no limit." if run.settings.county_surcharge else _NOT_HELD
+            blind = f"No limit: they {county_habit(run.settings)}."
         elif names == COMPACTNESS and not held:
             blind = "Not held, but the way they are drawn favours it."
         yield [criterion, words + _weighed(run, names), blind]

@@ -1,8 +1,7 @@
 """The party-blind sampler beside GerryChain's county-aware ReCom: effective samples of expected seats a CPU second.
 
-GerryChain would need hours to show its own effective sample size in a large state. The two take the same kind of step,
-so it is credited with as much for each redrawn pair as GapGrad gets. Its own estimate is shown where its chain is long
-enough to give one.
+GerryChain would need hours to show its own effective sample size in a large state. Its own estimate is used where its
+chain is long enough to give one. Elsewhere it is credited with as much for each redrawn pair as GapGrad gets.
 """
 
 import argparse
@@ -86,13 +85,14 @@ def speed_row(state: str, their_seconds: float) -> list[str]:
         effective_size(seats_of(graph, np.array(rows), districts)[None, :, 0]) for rows in (ours, theirs)
     )
     our_steps, their_steps = (redrawn, len(theirs)) / seconds
-    worth = our_size / redrawn
+    worth, is_measured = our_size / redrawn, their_size >= LEAST_EFFECTIVE_SIZE
+    their_worth = their_size / len(theirs) if is_measured else worth
     return [
         f"{state}: {graph.size:,} units, {districts} districts",
         f"{our_steps:,.0f} and {their_steps:,.0f}",
-        f"{1 / worth:,.0f} and " + (f"{len(theirs) / their_size:,.0f}" if their_size >= LEAST_EFFECTIVE_SIZE else "–"),
-        f"{our_steps * worth:,.0f} and {their_steps * worth:.2g}",
-        f"{our_steps / their_steps:,.0f}",
+        f"{1 / worth:,.0f} and " + (f"{1 / their_worth:,.0f}" if is_measured else "–"),
+        f"{our_steps * worth:,.0f} and {their_steps * their_worth:.2g}",
+        f"{our_steps * worth / (their_steps * their_worth):,.0f}",
     ]
 
 

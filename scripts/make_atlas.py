@@ -14,7 +14,7 @@ from typing import Any
 from benchmarks.assessed import precinct_study, states, summary_of
 from gapgrad_core import Settings
 from gapgrad_core.analysis.assess import case_to_assess
-from gapgrad_core.analysis.settings import EFFORTS
+from gapgrad_core.analysis.settings import EFFORTS, SAMPLER_SETTINGS
 from gapgrad_core.paths import DATA, atomic_write
 from gapgrad_core.version import VERSION
 
@@ -36,7 +36,7 @@ def entry_of(state: str, effort: str) -> dict[str, Any]:
 def settings_of(state: str, effort: str) -> dict[str, Any]:
     """They are the defaults, and the same for every state."""
     case = case_to_assess(precinct_study(state, PLAN, POPULATION), Settings(effort=effort))
-    names = ("effort", "seed", "objectives", "hold", "max_deviation", "county_surcharge", "pair_choice")
+    names = ("effort", "seed", "objectives", "hold", "max_deviation", *SAMPLER_SETTINGS)
     chosen = {name: getattr(case.settings, name) for name in names}
     return {**chosen, "elections": case.study.seat_elections, "spread": case.study.graph.spread}
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gapgrad_core.analysis.records.finding import LEAST_SHIFT, LEVEL, Finding
-from gapgrad_core.analysis.settings import Settings
+from gapgrad_core.analysis.settings import SAMPLER_SETTINGS, Settings
 from gapgrad_core.districting.model.problem import Problem
 from gapgrad_core.districting.model.seats import PARTIES
 from gapgrad_core.districting.sampling.blind_graph import surcharges
@@ -104,7 +104,7 @@ def other_sampler_note(settings: Settings) -> str:
     >>> other_sampler_note(Settings())
     ''
     """
-    if (settings.county_surcharge, settings.pair_choice) == (Settings.county_surcharge, Settings.pair_choice):
+    if all(getattr(settings, name) == getattr(Settings, name) for name in SAMPLER_SETTINGS):
         return ""
     return "The party-blind maps were not drawn with the usual settings, on which the error rates were measured."
 

@@ -116,7 +116,9 @@ def test_every_page_follows_an_assessment(parameters):
     shown = {name: opened(name, **asked) for name in ("assess", "what_if", "evidence", "methods", "report")}
     assert not any(app.error for app in shown.values())
     headline = words(shown["assess"].header)
-    assert "party-blind map" in headline and headline in words(shown["evidence"].markdown)
+    # Under that rule the chains find no other result than the plan's.
+    expected = "every party-blind map gives the very same result" if "hold" in parameters else "party-blind maps"
+    assert expected in headline and headline in words(shown["evidence"].markdown)
     assert ("retests" in words(shown["evidence"].markdown)) == ("sensitivity" in parameters)
     assert shown["what_if"].slider
 

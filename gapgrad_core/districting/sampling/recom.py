@@ -143,9 +143,9 @@ class Sampler:
         )
 
 
-def sample_plans(problem: Problem, plans: int, seed: int, runner: Runner, progress: Progress = quiet) -> Sample:
+def sample_plans(problem: Problem, plans: int, seed: int, runner: Runner) -> Sample:
     """Draw nearly independent plans within the problem's cap."""
-    return Sampler(problem, seed, runner).sample(plans, progress=progress)
+    return Sampler(problem, seed, runner).sample(plans)
 
 
 def thinned(sample: Sample) -> Sample:
